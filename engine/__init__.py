@@ -1,0 +1,1 @@
+"""PMU placement: grids, methods and scoring, with no user interface."""

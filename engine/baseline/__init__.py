@@ -1,0 +1,1 @@
+"""Random placement: the level that any method should beat."""

@@ -1,0 +1,1 @@
+"""Placement by state-estimation error (Kekatos and Giannakis)."""

@@ -1,0 +1,1 @@
+"""The grid model, its matrices and the bundled cases."""

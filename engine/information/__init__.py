@@ -1,0 +1,1 @@
+"""Placement by mutual information (Li et al., 2013)."""

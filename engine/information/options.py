@@ -1,0 +1,7 @@
+"""The options of this method."""
+
+from engine.options import Options
+
+
+class InformationOptions(Options):
+    pass

@@ -1,0 +1,125 @@
+"""The table of methods. A new method is one package and one row here.
+
+Solvers are named by text and imported on first use, because their libraries are slow to load.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+from engine.electrical.options import ElectricalOptions
+from engine.errors import InputError
+from engine.estimation.options import EstimationOptions
+from engine.information.options import InformationOptions
+from engine.observability.options import ObservabilityOptions
+from engine.options import Options
+from engine.shared_options import BasicOptions, SiteOptions, WhatIfOptions
+from engine.wams.options import WamsOptions
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    title: str
+    summary: str
+    colour: str
+    solver: str  # "module:function", called as (study, run) -> Placement
+    options: type[Options] | None = None
+    ignores: tuple[str, ...] = ()  # shared options that cannot change its answer
+    recall: str = ""  # (study, memo) -> Placement | None, from what earlier solves left
+    budget_optional: bool = False  # with no budget it finds the fewest PMUs
+    on_request: bool = False  # too slow to join every comparison
+
+
+_TOPOLOGY_ONLY = ("failure_probability", "noise_deg")
+
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        Method(
+            "information",
+            "Information",
+            "Adds, one at a time, the PMU that tells the most about the bus angles.",
+            "#2f7de1",
+            "engine.information.solve:solve",
+            InformationOptions,
+            recall="engine.information.solve:recall",
+        ),
+        Method(
+            "information-exact",
+            "Information, exact",
+            "Searches for the set of PMUs that is proven to tell the most about the bus angles.",
+            "#8e63d6",
+            "engine.information.solve_exact:solve",
+            InformationOptions,
+            on_request=True,
+        ),
+        Method(
+            "estimation",
+            "Estimation error",
+            "Minimises the error of an AC state estimator that also has SCADA readings.",
+            "#e08a00",
+            "engine.estimation.solve:solve",
+            EstimationOptions,
+            ignores=("failure_probability",),
+        ),
+        Method(
+            "observability",
+            "Observability",
+            "Sees every bus with the fewest PMUs, or the most buses within the budget.",
+            "#12a077",
+            "engine.observability.solve:solve",
+            ObservabilityOptions,
+            ignores=_TOPOLOGY_ONLY,
+            budget_optional=True,
+        ),
+        Method(
+            "electrical",
+            "Electrical structure",
+            "Covers the buses by electrical closeness instead of by physical lines.",
+            "#d6619e",
+            "engine.electrical.solve:solve",
+            ElectricalOptions,
+            ignores=_TOPOLOGY_ONLY,
+            budget_optional=True,
+        ),
+        Method(
+            "random",
+            "Random",
+            "Draws the sites by chance: the level that any method should beat.",
+            "#8590a2",
+            "engine.baseline.solve:solve",
+            ignores=_TOPOLOGY_ONLY,
+        ),
+    )
+}
+
+OPTION_GROUPS: tuple[type[Options], ...] = (
+    BasicOptions,
+    SiteOptions,
+    WhatIfOptions,
+    *dict.fromkeys(method.options for method in METHODS.values() if method.options),
+    WamsOptions,
+)
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f"There is no method '{name}'. Choose from: {', '.join(METHODS)}.")
+    return METHODS[name]
+
+
+def checked_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Validate flat settings and return them as JSON values, without those at their default."""
+    known = [name for group in OPTION_GROUPS for name in group.model_fields]
+    for name in settings:
+        if name not in known:
+            similar = get_close_matches(name, known, n=1)
+            fix = f"Did you mean '{similar[0]}'?" if similar else "Remove it."
+            raise InputError(f"There is no option '{name}'. {fix}")
+    given = {name: value for name, value in settings.items() if value is not None}
+    checked: dict[str, Any] = {}
+    for group in OPTION_GROUPS:
+        checked |= group.pick(given).model_dump(mode="json", exclude_defaults=True)
+    return checked

@@ -1,0 +1,1 @@
+"""Planning of the whole wide-area measurement system (Yu et al.)."""
