@@ -1,0 +1,1 @@
+"""The steps of a drawing. A point is a complex number: x + iy."""
