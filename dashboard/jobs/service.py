@@ -1,0 +1,63 @@
+"""The job system as the dashboard sees it."""
+
+import logging
+from collections.abc import Mapping
+
+from dashboard.jobs.board import Board
+from dashboard.jobs.manager import JobManager
+from dashboard.jobs.queues import LocalQueue, Queue
+from dashboard.jobs.status import STARTING, Fault, ServerError, Status, refusal
+from dashboard.jobs.supervisor import Supervisor
+from dashboard.jobs.workspace import Request, Workspace
+from dashboard.serving.config import ServerConfig
+from engine.errors import InputError
+
+
+class JobService(Workspace):
+    """Making one starts no process; `start` or the first job does."""
+
+    def __init__(self, config: ServerConfig) -> None:
+        super().__init__(config)
+        self._board = Board(config)
+        self._supervisor = Supervisor(config, self._board)
+        self._queue: Queue
+        if config.redis_url:
+            from dashboard.jobs.celery_queue import CeleryQueue
+
+            self._queue = CeleryQueue(config, self._board)
+        else:
+            self._queue = LocalQueue(self._supervisor, config.max_jobs)
+        self.manager = JobManager(self._board, self._queue)
+
+    def start(self) -> None:
+        """Make the first job quick, and begin erasing expired entries."""
+        self._queue.warm()
+        for store in (self.store, self.uploads, self._board.store):
+            self._supervisor.every(60, store.sweep)
+
+    def close(self) -> None:
+        self._supervisor.close()
+
+    def stash(self, files: Mapping[str, bytes]) -> str:
+        """Keep uploaded files for the request {"task": "read", "files": token}."""
+        return self.grids.stash(files)
+
+    def ask(self, job: str, request: Request, *, retry: bool) -> Status:
+        """Stop the channel's earlier jobs, and answer at once or say that a job must start."""
+        try:
+            self._board.claim(job)
+            known = self.known_answer(request, retry=retry)
+        except InputError as error:
+            return refusal(error)
+        except Exception:
+            logging.getLogger(__name__).exception("A request failed")
+            return Fault.UNEXPECTED.status
+        return Status("done", fraction=1.0, result=known) if known else STARTING
+
+    def fault(self) -> Fault | None:
+        """Why jobs cannot run at present, if they cannot."""
+        try:
+            self._board.store.write("health", b"1", 60)
+            return self._queue.fault()
+        except ServerError as error:
+            return error.fault

@@ -1,0 +1,80 @@
+"""The body of the background callback. It runs in a process of its own."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pydantic import BaseModel
+
+from dashboard.jobs.status import Fault, Status, refusal
+from dashboard.jobs.workspace import READ, Request, Workspace
+from dashboard.serving.config import ServerConfig
+from engine.errors import InputError
+from engine.run import Progress, Run
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """Tells the supervisor how long the work may take from now."""
+
+    seconds: float
+
+
+Report = Callable[[Status | Deadline], None]
+
+
+class _ReadGrid(BaseModel):
+    grid: str
+
+
+def answer(report: Report, request: Request, config: ServerConfig) -> Status:
+    try:
+        workspace = Workspace(config)
+        work = _read if request.get("task") == READ else _run
+        return Status("done", fraction=1.0, result=work(report, request, workspace))
+    except InputError as error:
+        return refusal(error)
+    except MemoryError:
+        return out_of_memory(config)
+    except Exception:
+        logging.getLogger(__name__).exception("A job failed")
+        return Fault.UNEXPECTED.status
+
+
+def out_of_memory(config: ServerConfig) -> Status:
+    message = (
+        f"The job needed more memory than the server allows ({config.job_memory_mb:,.0f} MB). "
+        "Try a smaller study, or raise PMU_PLANNER_JOB_MEMORY_MB."
+    )
+    return Status("failed", message, retry=True)
+
+
+def _run(report: Report, request: Request, workspace: Workspace) -> str:
+    task, study = workspace.task(request), workspace.study(request)
+    latest: str | None = None
+
+    def listen(progress: Progress) -> None:
+        nonlocal latest
+        if progress.partial is not None:
+            latest = workspace.save(progress.partial, replacing=latest)
+        fraction = None if progress.fraction is None else min(1.0, float(progress.fraction))
+        report(Status("running", progress.message, fraction, latest))
+
+    report(Deadline(workspace.time_limit(study)))
+    run = Run(workspace.time_limit(study), listen, memo=workspace.store, charts=True)
+    result = task.run(study, run)
+    # A run that used all its time may have cut its charts short, even if its answer is whole.
+    timed_out = bool(getattr(result, "timed_out", False)) or run.expired
+    name = workspace.save(result, replacing=latest)
+    workspace.remember(request, study, name, timed_out=timed_out)
+    return name
+
+
+def _read(report: Report, request: Request, workspace: Workspace) -> str:
+    from engine.readers.load import read_grid
+
+    report(Status("running", "Reading the file"))
+    token = workspace.grids.put(read_grid(workspace.grids.stashed(request.get("files"))))
+    report(Status("running", "Laying out the grid"))
+    workspace.grids.positions(token)
+    return workspace.save(_ReadGrid(grid=token))

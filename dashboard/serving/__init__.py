@@ -1,0 +1,1 @@
+"""Serving the dashboard: configuration, guards and entry points."""
