@@ -1,0 +1,64 @@
+"""The charts of an answer."""
+
+import numpy as np
+
+from engine.exhibits import Chart, Series
+from engine.information.answer import Answer
+from engine.information.options import InformationOptions
+
+
+def chart_unit(answer: Answer) -> float:
+    """The nats that are drawn as 1."""
+    normalised = answer.study.options(InformationOptions).normalised
+    return (answer.curve.full_nats if normalised else None) or 1.0
+
+
+def gain_chart(answer: Answer) -> Chart:
+    budget, curve, unit = answer.budget, answer.curve, chart_unit(answer)
+    reach = min(len(curve.pmus), budget.chart_reach)
+    x = np.cumsum([0, *(budget.price[pmu.bus] for pmu in curve.pmus[:reach])]).tolist()
+    nats = np.array(curve.nats[: reach + 1]) / unit
+    if budget.is_money:
+        bound = Series(
+            label="Upper bound", x=[budget.limit], y=[answer.bound / unit], role="points"
+        )
+    else:
+        first = int(budget.required.sum())
+        bounds = np.maximum(curve.bounds[: reach + 1] / unit, nats)[first:]
+        bound = Series(label="Upper bound", x=x[first:], y=bounds.tolist(), role="bound")
+    series = [
+        Series(label="Greedy", x=x, y=nats.tolist(), role="answer"),
+        bound,
+        Series(label="Marginal gain", x=x[1:], y=np.diff(nats).tolist(), role="bars"),
+    ]
+    if answer.order is not curve:
+        label = "Proven best" if answer.proven else "Best found"
+        series.append(Series(label=label, x=[answer.spent], y=[answer.nats / unit], role="points"))
+    return Chart(
+        key="information_gain",
+        title="MI gain",
+        help="What the PMUs tell about the bus angles, and the most that any placement could.",
+        x_label="Cost" if budget.is_money else "New PMUs",
+        y_label="nats" if unit == 1 else "Share of full coverage",
+        series=series,
+        mark_x=budget.limit,
+    )
+
+
+def error_chart(answer: Answer) -> Chart:
+    before, after = answer.order.errors[0], answer.order.errors[answer.count]
+    shown = answer.study.sites.target & (after > 0)  # a reference angle has no error to draw
+    buses = answer.study.grid.buses.number[shown].tolist()
+    return Chart(
+        key="angle_error",
+        title="Error per bus",
+        help="The root-mean-square error of each bus's angle, before and after the new PMUs.",
+        x_label="Bus",
+        y_label="Angle error (°)",
+        series=[
+            Series(label="Before", x=buses, y=before[shown].tolist(), role="backdrop"),
+            Series(label="After", x=buses, y=after[shown].tolist(), role="bars"),
+        ],
+        x_is_bus=True,
+        log_y=True,
+    )
