@@ -1,0 +1,1 @@
+"""The bundled cases, and the script that builds them."""
