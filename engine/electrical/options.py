@@ -1,7 +1,15 @@
 """The options of this method."""
 
-from engine.options import Options
+from typing import Literal
+
+from engine.options import Options, option
 
 
 class ElectricalOptions(Options):
-    pass
+    distance: Literal["resistance", "triangular"] = option(
+        "resistance",
+        "Distance",
+        "The true resistance distance, or the paper's words read literally (the inverse of an "
+        "upper triangle), which depends on the bus numbering.",
+        choices={"resistance": "Resistance distance", "triangular": "Upper triangle"},
+    )

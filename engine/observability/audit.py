@@ -119,6 +119,20 @@ class Audit:
         """The PMUs that see a bus directly: its own, and neighbours' that measure a line to it."""
         return self._grid.numbers(self._seen_by.get(self._position(bus), ()))
 
+    def sight_counts(self) -> list[int]:
+        """How many PMUs see each bus directly, in the grid's bus order."""
+        return [len(self._seen_by.get(at, ())) for at in range(self._grid.bus_count)]
+
+    def states(self) -> Iterable[str]:
+        """Each bus's key in `STATES`, in the grid's bus order."""
+        for at in range(self._grid.bus_count):
+            if at in self._seen_by:
+                yield "direct"
+            elif at in self._deduced:
+                yield "deduced"
+            else:
+                yield "unobserved" if at in self._blind else "unwatched"
+
     def explain(self, bus: int) -> str:
         """One sentence on why the bus is observed, or why not."""
         at = self._position(bus)
@@ -196,16 +210,6 @@ class Audit:
 
     def _position(self, bus: int) -> int:
         return int(self._grid.positions([bus], "The question")[0])
-
-    def states(self) -> Iterable[str]:
-        """Each bus's key in `STATES`, in the grid's bus order."""
-        for at in range(self._grid.bus_count):
-            if at in self._seen_by:
-                yield "direct"
-            elif at in self._deduced:
-                yield "deduced"
-            else:
-                yield "unobserved" if at in self._blind else "unwatched"
 
 
 STATES = {

@@ -1,0 +1,1 @@
+"""Covering by integer program, shared by the observability and electrical methods."""

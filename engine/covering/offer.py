@@ -1,0 +1,157 @@
+"""The sites on offer: what each would see and cost, and quick ways to choose among them."""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.covering.rule import Choice, Demand, Rule
+from engine.sites import Sites
+
+#: A site -> the buses of a demand that it sees, through itself or one line each.
+Sights = dict[int, list[int]]
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Exactly `count` new PMUs, or any number that cost at most `money`."""
+
+    count: int | None = None
+    money: float | None = None
+
+
+class Offer:
+    def __init__(self, rule: Rule, sites: Sites) -> None:
+        self.neighbours, self.targets = rule.neighbours, rule.targets
+        self.cost: list[float] = sites.cost.tolist()
+        self.weight: list[float] = sites.weight.tolist()
+        self.channel_limit = sites.channel_limit
+        self.existing, self.required, self.candidates = (
+            frozenset(np.flatnonzero(flags).tolist())
+            for flags in (sites.existing, sites.required, sites.candidate)
+        )
+        #: Sites with more lines than channels, where the lines are chosen too.
+        self.crowded = frozenset(
+            site
+            for site in self.candidates
+            if self.channel_limit is not None and len(self.neighbours[site]) > self.channel_limit
+        )
+        self.even_costs = len({self.cost[site] for site in self.candidates}) <= 1
+        self._sights: dict[Demand, Sights] = {}
+
+    def sights(self, demand: Demand) -> Sights:
+        """From every bus, whether or not it can take a PMU."""
+        if demand not in self._sights:
+            sights: Sights = {bus: [bus] for bus in demand.buses}
+            lost = set(demand.without or ())
+            for bus in sorted(demand.buses):
+                for site in self.neighbours[bus]:
+                    if site not in demand.buses and not (site in lost and bus in lost):
+                        sights.setdefault(site, []).append(bus)
+            self._sights[demand] = sights
+        return self._sights[demand]
+
+    def serving(self, demand: Demand, choice: Choice) -> list[int]:
+        """The chosen PMUs that count toward a demand."""
+        return [
+            site
+            for site, buses in self.sights(demand).items()
+            if site in choice and any(bus == site or bus in choice[site] for bus in buses)
+        ]
+
+    def shortfall(self, demand: Demand, choice: Choice) -> int:
+        return max(demand.times - len(self.serving(demand, choice)), 0)
+
+    def equip(self, sites: Iterable[int], lines: Choice | None = None) -> Choice:
+        """These sites and the compulsory ones. Channels that `lines` leaves free are used too."""
+        return {
+            site: self._measure(site, (lines or {}).get(site, ()))
+            for site in sorted({*sites, *self.existing, *self.required})
+        }
+
+    def _measure(self, site: int, first: Sequence[int] = ()) -> tuple[int, ...]:
+        near = self.neighbours[site]
+        if site not in self.crowded:
+            return near
+        ranked = sorted(near, key=lambda bus: (bus not in first, bus not in self.targets))
+        return tuple(sorted(ranked[: self.channel_limit]))
+
+    def reach(self, site: int, far: Iterable[int] | None = None) -> int:
+        """A PMU's share of the redundancy: the targets that it sees directly."""
+        far = self.neighbours[site] if far is None else far
+        return (site in self.targets) + len(self.targets.intersection(far))
+
+    def redundancy(self, choice: Choice) -> int:
+        return sum(self.reach(site, far) for site, far in choice.items())
+
+    def spent(self, choice: Choice) -> float:
+        return sum(self.cost[site] for site in choice if site not in self.existing)
+
+    def affords(self, choice: Choice, budget: Budget) -> bool:
+        if budget.money is not None:
+            return self.spent(choice) <= budget.money * (1 + 1e-9)
+        return len(choice) - len(self.existing) == budget.count
+
+    def extend(self, choice: Choice, demands: Iterable[Demand], budget: Budget | None) -> Choice:
+        """Greedily add the PMUs that meet the most demands for their price.
+
+        A budget of PMUs is used up; money is spent only where it meets a demand.
+        """
+        short = {demand: n for demand in demands if (n := self.shortfall(demand, choice))}
+        helps: dict[int, list[Demand]] = defaultdict(list)
+        for demand in short:
+            for site in self.sights(demand).keys() & self.candidates:
+                helps[site].append(demand)
+        by_count = budget is not None and budget.count is not None
+        room = float("inf")
+        if budget and budget.money is not None:
+            room = budget.money - self.spent(choice)
+        elif budget and budget.count is not None:
+            room = budget.count - len(choice) + len(self.existing)
+
+        def price(site: int) -> float:
+            return 1.0 if by_count else self.cost[site]
+
+        def appraise(site: int) -> tuple[float, int, int, tuple[int, ...]]:
+            asked = [self.sights(demand)[site] for demand in helps[site] if short[demand]]
+            votes = Counter(buses[0] for buses in asked if buses[0] != site)
+            far = self._measure(site, [bus for bus, _ in votes.most_common(self.channel_limit)])
+            gain = sum(buses[0] == site or buses[0] in far for buses in asked)
+            return -gain / max(price(site), 1e-12), -self.reach(site, far), site, far
+
+        choice = dict(choice)
+        heap = sorted(map(appraise, (self.candidates if by_count else set(helps)) - choice.keys()))
+        while heap:
+            stale = heapq.heappop(heap)
+            if price(stale[2]) > room:
+                continue
+            if (fresh := appraise(stale[2]))[0] > stale[0]:
+                heapq.heappush(heap, fresh)
+            elif fresh[0] < 0 or by_count:
+                site, far = fresh[2:]
+                choice[site] = far
+                room -= price(site)
+                for demand in helps[site]:
+                    if short[demand] and self.serving(demand, {site: far}):
+                        short[demand] -= 1
+        return choice
+
+    def prune(self, choice: Choice, demands: Iterable[Demand]) -> Choice:
+        """Drop the PMUs that none of these demands needs, the dearest and weakest first."""
+        spare: dict[Demand, int] = {}
+        serves = defaultdict(list)
+        for demand in demands:
+            serving = self.serving(demand, choice)
+            spare[demand] = len(serving) - demand.times
+            for site in serving:
+                serves[site].append(demand)
+        kept = dict(choice)
+        optional = choice.keys() - self.existing - self.required
+        for site in sorted(optional, key=lambda at: (-self.cost[at], self.reach(at), -at)):
+            if all(spare[demand] > 0 for demand in serves[site]):
+                del kept[site]
+                for demand in serves[site]:
+                    spare[demand] -= 1
+        return kept
