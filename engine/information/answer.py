@@ -65,9 +65,13 @@ class Answer:
         return sorted({self.count, *self.stage_ends} - set(self.order.errors))
 
     @property
-    def is_complete(self) -> bool:
-        normalised = self.study.options(InformationOptions).normalised
-        return not self.missing_errors and not (normalised and self.curve.full_nats is None)
+    def full_nats(self) -> float | None:
+        """With a PMU at every bus, where the chart is normalised by it."""
+        return self.curve.full_nats if self.study.options(InformationOptions).normalised else None
+
+    @property
+    def lacks_full_nats(self) -> bool:
+        return self.study.options(InformationOptions).normalised and self.full_nats is None
 
     def mean_error(self, count: int) -> float:
         return float(self.order.errors[count][self.study.sites.target].mean(dtype=float))

@@ -4,17 +4,10 @@ import numpy as np
 
 from engine.exhibits import Chart, Series
 from engine.information.answer import Answer
-from engine.information.options import InformationOptions
-
-
-def chart_unit(answer: Answer) -> float:
-    """The nats that are drawn as 1."""
-    normalised = answer.study.options(InformationOptions).normalised
-    return (answer.curve.full_nats if normalised else None) or 1.0
 
 
 def gain_chart(answer: Answer) -> Chart:
-    budget, curve, unit = answer.budget, answer.curve, chart_unit(answer)
+    budget, curve, unit = answer.budget, answer.curve, answer.full_nats or 1.0
     reach = min(len(curve.pmus), budget.chart_reach)
     x = np.cumsum([0, *(budget.price[pmu.bus] for pmu in curve.pmus[:reach])]).tolist()
     nats = np.array(curve.nats[: reach + 1]) / unit
@@ -39,7 +32,7 @@ def gain_chart(answer: Answer) -> Chart:
         title="MI gain",
         help="What the PMUs tell about the bus angles, and the most that any placement could.",
         x_label="Cost" if budget.is_money else "New PMUs",
-        y_label="nats" if unit == 1 else "Share of full coverage",
+        y_label="Share of full coverage" if answer.full_nats else "nats",
         series=series,
         mark_x=budget.limit,
     )

@@ -14,11 +14,15 @@ from engine.information.channels import Channels, as_reading_covariance, as_read
 from engine.information.prior import Prior
 
 
+def cholesky(matrices: Floats) -> Floats:
+    return np.asarray(np.linalg.cholesky(matrices), dtype=np.float64)
+
+
 def reading_factor(covariance: Floats, works: Flags | Floats) -> Floats:
     """Cholesky factors of I + covariance over the working channels, on the last axes."""
     kept = covariance * (works[..., :, None] * works[..., None, :])
     kept += np.eye(kept.shape[-1])
-    return np.linalg.cholesky(kept)
+    return cholesky(kept)
 
 
 def nats_of(factor: Floats) -> Floats:
@@ -27,7 +31,11 @@ def nats_of(factor: Floats) -> Floats:
 
 def _subtract_product(target: Floats, left: Floats, right: Floats) -> None:
     """target -= left.T @ right, without a temporary. `target` is contiguous."""
-    dgemm(-1.0, right.T, left.T, 1.0, target.T, trans_b=True, overwrite_c=True)
+    # With few rows of `right` at a time, a thin, long target stays in cache: twice the speed.
+    step = 8 if len(target) < 16 and target.shape[1] > 2000 else max(len(right), 1)
+    for start in range(0, len(right), step):
+        rows = slice(start, start + step)
+        dgemm(-1.0, right[rows].T, left[rows].T, 1.0, target.T, trans_b=True, overwrite_c=True)
 
 
 class WholeCovariances:
@@ -132,9 +140,9 @@ class CorrectedCovariance:
         cross = self._prior.rows(np.append(channels.far[ids], bus))
         cross = cross[-1] - cross[:-1] * (channels.circuit[ids, None] >= 0)
         explained = self._explained[:old]
-        cross -= channels.read(ids, explained).T @ explained
+        _subtract_product(cross, channels.read(ids, explained), explained)
         shared = channels.read(ids, cross)
-        factor = np.linalg.cholesky(shared + np.eye(len(ids)))
+        factor = cholesky(shared + np.eye(len(ids)))
         whitener = np.linalg.inv(factor)
         update = whitener @ cross
         self._explained = _appended(self._explained, old, update)
@@ -187,9 +195,12 @@ def added_variance(gain: Floats, lost: Ints, doubt: Floats) -> Floats:
     """The diagonal of K[F]ᵀ M K[F], averaged over the scenarios."""
     total = np.zeros(gain.shape[1])
     step = max(60_000 // (lost.shape[1] * gain.shape[1]), 1)  # as many as stay in cache
+    unpadded = np.count_nonzero(np.einsum("sff->sf", doubt), axis=1)
     for start in range(0, len(lost), step):
-        rows = gain[lost[start : start + step]]
-        total += np.einsum("sfi,sfi->i", rows, doubt[start : start + step] @ rows)
+        part = slice(start, start + step)
+        width = unpadded[part].max()
+        rows = gain[lost[part, :width]]
+        total += np.einsum("sfi,sfi->i", rows, doubt[part, :width, :width] @ rows)
     return total / len(lost)
 
 

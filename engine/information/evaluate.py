@@ -7,7 +7,7 @@ from scipy.linalg import lapack
 
 from engine.arrays import Flags, Floats, Ints
 from engine.information.channels import Pmu
-from engine.information.covariance import added_variance, nats_of
+from engine.information.covariance import added_variance, cholesky, nats_of
 from engine.information.model import Model
 from engine.information.prior import Prior
 
@@ -43,7 +43,7 @@ def _dense(model: Model, prior: Prior, ids: Ints, with_error: bool) -> tuple[Flo
     cross = rows[np.searchsorted(buses, channels.far[ids])]
     cross[channels.circuit[ids] < 0] = 0
     np.subtract(rows[np.searchsorted(buses, channels.bus[ids])], cross, out=cross)
-    factor = np.linalg.cholesky(channels.read(ids, cross) + np.eye(len(ids)))
+    factor = cholesky(channels.read(ids, cross) + np.eye(len(ids)))
     nats = np.full(model.scenarios, nats_of(factor))
     fails = ~model.works[:, ids]
     if not (with_error or fails.any()):
@@ -59,7 +59,7 @@ def _dense(model: Model, prior: Prior, ids: Ints, with_error: bool) -> tuple[Flo
     gain = whitener.T @ explained if with_error else cross
     for scenarios, lost in _by_count(fails):
         blocks = precision[lost[:, :, None], lost[:, None, :]]
-        nats[scenarios] += nats_of(np.linalg.cholesky(blocks))
+        nats[scenarios] += nats_of(cholesky(blocks))
         if with_error:
             share = len(scenarios) / model.scenarios
             variance += share * added_variance(gain, lost, np.linalg.inv(blocks))

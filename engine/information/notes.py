@@ -69,7 +69,7 @@ def _budget_notes(answer: Answer) -> list[str]:
         found.append(f"The budget is {wanted:,}, but only {sites} can take a new PMU.")
     if not answer.settled:
         return found
-    if answer.timed_out and answer.order is answer.curve:
+    if answer.timed_out and not answer.notes:
         found.append(f"Time ran out after {counted(answer.count, 'PMU')}. Raise the time limit.")
     elif staged > answer.count:
         found.append(f"The stages add up to {staged:,} PMUs; the budget stops at {answer.count:,}.")

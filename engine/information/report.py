@@ -48,6 +48,7 @@ def describe(answer: Answer) -> Placement:
             "meters": meter_count,
             "cost": float(sum(study.sites.cost[pmu.bus] for pmu in answer.pmus)),
             "stage_ends": answer.stage_ends,
+            "full_coverage_nats": answer.full_nats,
         },
         figures=_figures(answer),
         layers=[*([_stage_layer(answer)] if staged else []), *_error_layers(answer)],

@@ -14,7 +14,7 @@ from engine.information.order import Order
 from engine.information.report import describe
 from engine.results import Placement
 from engine.run import Memo, Run
-from engine.shared_options import WhatIfOptions
+from engine.shared_options import BasicOptions, SiteOptions
 from engine.study import Study
 
 _FURTHEST_LOOK_AHEAD = 600  # PMUs; the end of the budget slider
@@ -23,7 +23,7 @@ _LOOK_AHEAD_SECONDS = 2.0
 
 def solve(study: Study, run: Run) -> Placement:
     started = run.elapsed
-    answer, greedy = greedy_answer(study, run)
+    answer, greedy = greedy_answer(Model(study), run)
     placement = describe(answer).model_copy(update={"seconds": run.elapsed - started})
     if run.memo is not None and greedy and not answer.timed_out:
         _look_ahead(greedy, placement, run)
@@ -37,17 +37,19 @@ def recall(study: Study, memo: Memo) -> Placement | None:
     if order is None:
         return None
     answer = Answer.along(study, budget, order)
-    return describe(answer) if answer.is_complete else None
+    return None if answer.missing_errors or answer.lacks_full_nats else describe(answer)
 
 
 def order_key(study: Study) -> str:
-    ignored = ("method", "budget", "time_limit", *PRESENTATION, *WhatIfOptions.model_fields)
+    groups = (BasicOptions, SiteOptions, InformationOptions)
+    read = {name for group in groups for name in group.model_fields}
+    ignored = {"method", "budget", "time_limit", *PRESENTATION, *(study.settings.keys() - read)}
     return f"information-order-{study.key(ignored)}"
 
 
-def greedy_answer(study: Study, run: Run) -> tuple[Answer, Greedy | None]:
+def greedy_answer(model: Model, run: Run) -> tuple[Answer, Greedy | None]:
     """The answer, and the search behind it if that is new and can go on to larger budgets."""
-    budget, model = Budget.of(study), Model(study)
+    study, budget = model.study, Budget.of(model.study)
     greedy, timed_out = None, False
     order = _stored(study, budget, run.memo)
     if order is None and budget.is_money:
@@ -57,11 +59,10 @@ def greedy_answer(study: Study, run: Run) -> tuple[Answer, Greedy | None]:
         _grow(greedy, budget, run)
         order, timed_out = greedy.order, len(greedy.order.pmus) < budget.limit
     answer = replace(Answer.along(study, budget, order), timed_out=timed_out)
-    if timed_out and greedy and answer.count not in order.errors:
-        order.set_error(answer.count, greedy.posterior.error_deg())
-    complete(answer, model)
-    if run.memo is not None and not timed_out:
-        run.memo.set(order_key(study), order.to_bytes())
+    if not timed_out:
+        complete(answer, model)
+        if run.memo is not None:
+            run.memo.set(order_key(study), order.to_bytes())
     return answer, greedy
 
 
@@ -71,7 +72,7 @@ def complete(answer: Answer, model: Model) -> None:
     for count in answer.missing_errors:
         pmus = model.existing + order.pmus[:count]
         order.set_error(count, evaluate(model, pmus, with_error=True)[1])
-    if answer.study.options(InformationOptions).normalised and answer.curve.full_nats is None:
+    if answer.lacks_full_nats:
         everywhere = [
             Pmu(bus) for bus, star in enumerate(answer.study.grid.buses.is_star) if not star
         ]
@@ -100,6 +101,8 @@ def _grow(greedy: Greedy, budget: Budget, run: Run) -> bool:
         if greedy.lacks_required:
             continue
         if run.expired:
+            if len(order.pmus) not in order.errors:
+                order.set_error(len(order.pmus), greedy.posterior.error_deg())
             return False
         placed = len(order.pmus) if budget.is_money else min(len(order.pmus), int(budget.limit))
         spent = sum(budget.price[pmu.bus] for pmu in order.pmus[:placed])
