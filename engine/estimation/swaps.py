@@ -1,0 +1,111 @@
+"""Local search: trade one PMU for another while that lowers the error."""
+
+import math
+
+import numpy as np
+
+from engine.arrays import Flags, Ints
+from engine.estimation.design import Design, Relaxation
+from engine.estimation.factors import Singular
+from engine.estimation.potentials import NOTHING, Peak, Potential, Trace, Volume
+from engine.run import Run
+
+_PAIRS_PER_BATCH = 40_000
+_MISSES = 25  # stale suggestions in a row, after which a batch is ranked afresh
+_BETTER = 1e-9
+#: A maximum ignores every gain but one, so E and M descend on ever sharper stand-ins for it.
+_SHIFTS = (0.7, 0.9, 0.99)
+_POWERS = (4, 16, 256)
+
+
+def improve(design: Design, start: Flags, relaxation: Relaxation, run: Run) -> Flags:
+    """A placement at least as good as `start`, which must have finite error."""
+    best, least = start, design.value(start)
+    arrivals = _worth_adding(design, relaxation, least)
+
+    def descend(potential: Potential, chosen: Flags) -> Flags:
+        nonlocal best, least
+        chosen = _descend(design, potential, chosen, arrivals, run)
+        if (value := design.value(chosen)) < least - _BETTER * abs(least):
+            best, least = chosen, value
+        return chosen
+
+    chosen = start
+    if design.criterion in "AD":
+        descend(Trace(design) if design.criterion == "A" else Volume(design), start)
+    elif design.criterion == "M":
+        for power in _POWERS:
+            chosen = descend(Peak(design, power), chosen)
+        if chosen is not best:
+            descend(Peak(design, _POWERS[-1]), best)
+    else:
+        for share in _SHIFTS:
+            before = math.inf
+            while least < before:
+                before = least
+                descend(Trace(design, share / least), best)
+    return best
+
+
+def _worth_adding(design: Design, relaxation: Relaxation, value: float) -> Ints:
+    """Sites by falling relaxed weight, less those that the certificate proves to be of no use."""
+    certificate = relaxation.certificate
+    rate = certificate.prices / design.cost
+    order = np.argsort(-rate)
+    marginal = rate[order[np.cumsum(design.cost[order]).searchsorted(design.allowance)]]
+    ceilings = certificate.ceiling(design) - np.maximum(marginal - rate, 0) * design.cost
+    order = relaxation.ranking
+    return order[ceilings[order] >= design.precision(value)]
+
+
+def _descend(
+    design: Design, potential: Potential, chosen: Flags, arrivals: Ints, run: Run
+) -> Flags:
+    batch_count = math.ceil(len(arrivals) * (chosen.sum() + 1) / _PAIRS_PER_BATCH)
+    batches = np.array_split(arrivals, max(batch_count, 1))
+    try:
+        if run.expired:
+            return chosen
+        potential.reset(chosen)
+        turn = idle = 0
+        while idle < len(batches) and not run.expired:
+            run.report("Improving the placement by swaps")
+            before = potential.value
+            trial = _sweep(design, potential, chosen, batches[turn % len(batches)])
+            turn, idle = turn + 1, idle + 1
+            if (trial != chosen).any():
+                # A fresh factorisation has the last word, since updates gather rounding errors.
+                potential.reset(trial)
+                if potential.value >= before:
+                    break
+                chosen, idle = trial, 0
+    except Singular:
+        pass
+    return chosen
+
+
+def _sweep(design: Design, potential: Potential, chosen: Flags, arrivals: Ints) -> Flags:
+    """Rank all swaps that bring in one of `arrivals`, then make those that still help in turn."""
+    chosen, cost = chosen.copy(), np.append(design.cost, 0)
+    leavers = np.append(np.flatnonzero(chosen), NOTHING)
+    coming, going = (axis.ravel() for axis in np.meshgrid(arrivals[~chosen[arrivals]], leavers))
+    spent = design.cost[chosen].sum()
+    affordable = design.affords(spent + cost[coming] - cost[going])
+    coming, going = coming[affordable], going[affordable]
+    if not coming.size:
+        return chosen
+    values = potential.after_swaps(coming, going)
+    ranked = np.lexsort((-going, coming, values.round(10)))
+    misses = 0
+    for pair in ranked[values[ranked] < potential.value - _BETTER]:
+        new, old = coming[pair], going[pair]
+        if chosen[new] or not (old == NOTHING or chosen[old]):
+            continue
+        extra = cost[new] - cost[old]
+        if design.affords(spent + extra) and potential.swap_if_better(new, old, _BETTER):
+            chosen[new], spent, misses = True, spent + extra, 0
+            if old != NOTHING:
+                chosen[old] = False
+        elif (misses := misses + 1) == _MISSES:
+            break
+    return chosen
