@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import counted
 from engine.exhibits import Category, KeyFigure, Layer, Table
 from engine.information.answer import Answer
@@ -12,6 +13,7 @@ from engine.information.failures import scenario_count
 from engine.information.meters import find_meters
 from engine.information.notes import notes
 from engine.results import Placement
+from engine.study import Study
 
 Row = list[int | float | str | None]
 
@@ -51,7 +53,10 @@ def describe(answer: Answer) -> Placement:
             "full_coverage_nats": answer.full_nats,
         },
         figures=_figures(answer),
-        layers=[*([_stage_layer(answer)] if staged else []), *_error_layers(answer)],
+        layers=[
+            *([_stage_layer(answer)] if staged else []),
+            *error_layers(study, answer.order.errors[0], answer.order.errors[answer.count]),
+        ],
         charts=[gain_chart(answer), error_chart(answer)],
         tables=[
             _order_table(answer, numbers),
@@ -131,9 +136,8 @@ def _figures(answer: Answer) -> list[KeyFigure]:
     ]
 
 
-def _error_layers(answer: Answer) -> list[Layer]:
-    before, after = answer.order.errors[0], answer.order.errors[answer.count]
-    noise = answer.study.basics.noise_deg
+def error_layers(study: Study, before: Floats, after: Floats) -> list[Layer]:
+    noise = study.basics.noise_deg
     high = float(before.max()) or noise
     span = (min(noise / 4, high / 10), high)
     return [
