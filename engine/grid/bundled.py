@@ -35,3 +35,8 @@ def bundled_grid(name: str) -> Grid:
         raise InputError(f"There is no bundled case '{name}'. Choose from: {', '.join(cases())}.")
     packed = (_FOLDER / f"{name}.json.xz").read_bytes()
     return grid_from_document(json.loads(lzma.decompress(packed)))
+
+
+def is_bundled(grid: Grid) -> bool:
+    """False for a user's grid that merely shares a case's name."""
+    return grid.name in cases() and bundled_grid(grid.name).fingerprint == grid.fingerprint
