@@ -5,7 +5,7 @@ a starting point, so the model is passed to HiGHS here and the outcome is read f
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -44,10 +44,12 @@ def solve_milp(
     start: Mapping[pulp.LpVariable, float] | None = None,
     absolute_gap: float = 1e-6,
     tuning: Mapping[str, Any] | None = None,
+    watch: Callable[[Solution], None] | None = None,
 ) -> Solution:
     """Solve to a relative gap of zero, so that 'optimal' is proven to within `absolute_gap`.
 
     `start` may be partial. `tuning` holds HiGHS options that change speed, not meaning.
+    `watch` is shown every better answer during the solve, and between them the bound alone.
     """
     variables = problem.variables()
     column = {variable.name: at for at, variable in enumerate(variables)}
@@ -69,8 +71,23 @@ def solve_milp(
         highs.setSolution(
             len(given), np.array(list(given), np.int32), np.array(list(given.values()), float)
         )
+    if watch:
+        _subscribe(highs, list(column), watch)
     highs.run()
     return _outcome(highs, variables)
+
+
+def _subscribe(highs: highspy.Highs, names: list[str], watch: Callable[[Solution], None]) -> None:
+    def bound(event: Any) -> float | None:
+        value = event.data_out.mip_dual_bound
+        return value if math.isfinite(value) else None
+
+    def improved(event: Any) -> None:
+        values = dict(zip(names, event.data_out.mip_solution.tolist(), strict=True))
+        watch(Solution("feasible", event.data_out.objective_function_value, bound(event), values))
+
+    highs.cbMipImprovingSolution.subscribe(improved)
+    highs.cbMipInterrupt.subscribe(lambda event: watch(Solution("unknown", None, bound(event), {})))
 
 
 def _as_highs(

@@ -68,7 +68,7 @@ class Curve:
             lean = search.trimmed(full, offer.targets - search.rule.missed(full))
             last = len(lean) - len(offer.existing)
         else:
-            points[last] = (search.worth(offer.targets),) * 2
+            points[last] = (offer.worth(offer.targets),) * 2
         budgets = np.unique(np.linspace(len(offer.required), last, _MOST_POINTS).round()).tolist()
         order = sorted(range(len(budgets)), key=lambda at: -(at & -at or len(budgets)))
         for done, count in enumerate(int(budgets[at]) for at in order):

@@ -1,6 +1,7 @@
 """The sites on offer: what each would see and cost, and quick ways to choose among them."""
 
 import heapq
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -86,8 +87,11 @@ class Offer:
     def redundancy(self, choice: Choice) -> int:
         return sum(self.reach(site, far) for site, far in choice.items())
 
-    def spent(self, choice: Choice) -> float:
-        return sum(self.cost[site] for site in choice if site not in self.existing)
+    def spent(self, sites: Iterable[int]) -> float:
+        return math.fsum(self.cost[site] for site in sites if site not in self.existing)
+
+    def worth(self, buses: Iterable[int]) -> float:
+        return math.fsum(self.weight[bus] for bus in buses)
 
     def affords(self, choice: Choice, budget: Budget) -> bool:
         if budget.money is not None:
@@ -105,7 +109,7 @@ class Offer:
             for site in self.sights(demand).keys() & self.candidates:
                 helps[site].append(demand)
         by_count = budget is not None and budget.count is not None
-        room = float("inf")
+        room = math.inf
         if budget and budget.money is not None:
             room = budget.money - self.spent(choice)
         elif budget and budget.count is not None:

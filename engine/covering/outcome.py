@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from engine.covering.best import Cover
 from engine.covering.offer import Budget
-from engine.covering.search import Cover, Search
+from engine.covering.search import Search
 from engine.errors import counted
 from engine.exhibits import KeyFigure
 from engine.results import MeasuredLines, Placement

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
+from engine.covering.best import Cover
 from engine.covering.curve import Curve
 from engine.covering.offer import Budget
 from engine.covering.outcome import Outcome
 from engine.covering.refusals import refusal
 from engine.covering.rule import Rule
-from engine.covering.search import Cover, NoCover, Search
+from engine.covering.search import NoCover, Search
 from engine.results import Placement
 from engine.run import Run
 from engine.study import Study
@@ -25,7 +26,7 @@ def place(
         run.report(message, partial=lambda: describe(Outcome(study, search, budget, cover, False)))
 
     try:
-        cover = search.solve(budget, run, improved=show)
+        cover = search.solve(budget, run, show=show)
     except NoCover as failure:
         raise refusal(study, search, budget, run, failure.proven) from None
     timed_out = run.expired and not cover.ties_proven
@@ -44,7 +45,7 @@ def place(
         charts = answer.charts
         if run.charts:
             bound = cover.bound if budget and budget.money is None else None
-            seen = search.worth(outcome.seen)
+            seen = search.offer.worth(outcome.seen)
             charts = [curve.chart(len(outcome.sites), seen, bound, outcome.seen_label), *charts]
         return answer.model_copy(update={"details": answer.details | update, "charts": charts})
 

@@ -1,20 +1,19 @@
 """The integer program over the demands that are known so far."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
 
 import pulp
 
+from engine.covering.levels import Terms, folded, unit_of
 from engine.covering.offer import Budget, Offer
 from engine.covering.rule import Choice, Demand
 from engine.milp import Solution, solve_milp
 from engine.run import Run
 
-Terms = dict[pulp.LpVariable, float]
-
 # Counted in nodes rather than seconds, so that equal studies give equal results.
 _TIE_BREAK_NODES = 200
-_LARGEST_COEFFICIENT = 1e5  # beyond it, the solver's tolerances could hide a whole unit
 _MOST_SITES_TO_ORDER = 60
 
 
@@ -23,9 +22,9 @@ class Relaxed:
     """The best answer to the known demands. Others may yet rule it out."""
 
     choice: Choice | None
-    claimed: Set[int]  # the buses that it takes to be seen
-    bound: float  # on the first objective, as minimised; infinite if nothing is feasible
-    proven: bool
+    claimed: Set[int] = frozenset()  # under a budget, the buses that it takes to be seen
+    bound: float = -math.inf  # on the objective as minimised; infinite if nothing is feasible
+    proven: bool = False
 
 
 class Program:
@@ -156,35 +155,43 @@ class Program:
         self,
         levels: list[Terms],
         run: Run,
-        start: Choice | None = None,
-        seen: Set[int] = frozenset(),
+        start: Relaxed | None = None,
+        watch: Callable[[Relaxed], None] | None = None,
     ) -> Relaxed:
-        """Minimise each level in turn. The bound is of use only where there is a single one."""
-        tuning = {"mip_max_nodes": _TIE_BREAK_NODES} if len(levels) > 1 else {}
-        values = self._values(start, seen) if start is not None else None
-        best: Solution | None = None
-        for level in _folded(levels):
-            # Scaled so that the solver's absolute tolerances suit any unit of cost or weight.
-            unit = min((abs(value) for value in level.values() if value), default=1.0)
-            unit = 1.0 if _is_whole(level) else unit
+        """Minimise each level in turn. A bound is given only where there is a single level."""
+        alone = len(levels) == 1
+        values = self._values(start) if start else None
+        best = Relaxed(None)
+
+        def read(solution: Solution) -> Relaxed:
+            bound = solution.bound * unit if alone and solution.bound is not None else -math.inf
+            if not solution.found:
+                return Relaxed(None, bound=math.inf if solution.status == "infeasible" else bound)
+            claimed = {bus for bus, seen in self.seen.items() if solution.chosen(seen)}
+            return Relaxed(self._choice(solution), claimed, bound, solution.status == "optimal")
+
+        for level in folded(levels):
+            unit = unit_of(level)
             scaled = {variable: value / unit for variable, value in level.items()}
             self.problem.setObjective(pulp.LpAffineExpression(scaled))
-            solution = solve_milp(self.problem, run.remaining, start=values, tuning=tuning)
-            best = solution if solution.found else best
+            solution = solve_milp(
+                self.problem,
+                run.remaining,
+                start=values,
+                tuning={} if alone else {"mip_max_nodes": _TIE_BREAK_NODES},
+                watch=(lambda solution: watch(read(solution))) if watch else None,
+            )
             if solution.status != "optimal":
-                break
+                keep = best.choice is not None and not solution.found
+                return replace(best, proven=False) if keep else read(solution)
+            best = read(solution)
             values = {at: round(solution.value(at), 6) for at in self.problem.variables()}
             reached = sum(value * values[variable] for variable, value in scaled.items())
             self.at_least({at: -value for at, value in scaled.items()}, -reached - 1e-6)
-        bound = -float("inf") if solution.bound is None else solution.bound * unit
-        if best is None:
-            return Relaxed(
-                None, set(), float("inf") if solution.status == "infeasible" else bound, False
-            )
-        claimed = {bus for bus, variable in self.seen.items() if best.chosen(variable)}
-        return Relaxed(self._choice(best), claimed, bound, solution.status == "optimal")
+        return best
 
-    def _values(self, choice: Choice, seen: Set[int]) -> Terms:
+    def _values(self, start: Relaxed) -> Terms:
+        choice, seen = start.choice or {}, start.claimed
         values: Terms = {pmu: site in choice for site, pmu in self.pmu.items()}
         values |= {line: bus in choice.get(site, ()) for (site, bus), line in self.line.items()}
         for (site, *buses), sight in self._any_line.items():
@@ -201,21 +208,3 @@ class Program:
             for site, pmu in self.pmu.items()
             if solution.chosen(pmu)
         }
-
-
-def _is_whole(level: Terms) -> bool:
-    return all(float(value).is_integer() for value in level.values())
-
-
-def _folded(levels: list[Terms]) -> list[Terms]:
-    """Join neighbouring levels into one weighted sum where that is exact, as it solves faster."""
-    folded = [levels[0]]
-    for level in levels[1:]:
-        last = folded[-1]
-        factor = sum(map(abs, level.values())) + 1
-        largest = max(map(abs, last.values()), default=0)
-        if _is_whole(last) and factor * largest <= _LARGEST_COEFFICIENT:
-            folded[-1] = {at: factor * last.get(at, 0) + level.get(at, 0) for at in last | level}
-        else:
-            folded.append(level)
-    return folded

@@ -50,7 +50,7 @@ def _rows_at(rows: Rows) -> dict[int, set[frozenset[int]]]:
 
 def _without_implied(rows: Rows) -> Rows:
     rows_at = _rows_at(rows)
-    implied = set()
+    implied: set[frozenset[int]] = set()
     for sites, need in rows.items():
         if sites not in implied:
             rarest = min((rows_at[site] for site in sites), key=len)
