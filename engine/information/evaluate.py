@@ -11,18 +11,27 @@ from engine.information.covariance import added_variance, cholesky, nats_of
 from engine.information.model import Model
 from engine.information.prior import Prior
 
-MOST_DENSE_CHANNELS = 3000
-_ERROR_DRAWS = 2000  # leaves each bus's error uncertain by about 2%
+_MOST_DENSE_CHANNELS = 3000
+_ERROR_DRAWS = 2000
 _BATCH_NUMBERS = 400_000
+
+
+def errors_are_exact(model: Model, pmus: Iterable[Pmu]) -> bool:
+    """Whether `evaluate` computes this placement's errors, or has to simulate them."""
+    return len(_channels(model, pmus)) <= _MOST_DENSE_CHANNELS
+
+
+def _channels(model: Model, pmus: Iterable[Pmu]) -> Ints:
+    ids = model.channels.of_pmus(pmus)
+    return ids[model.usable[ids]]
 
 
 def evaluate(
     model: Model, pmus: Iterable[Pmu], *, with_error: bool = False
 ) -> tuple[Floats, Floats]:
     """Nats by scenario, and degrees of error by bus (zeros unless asked for)."""
-    ids = model.channels.of_pmus(pmus)
-    ids = ids[model.usable[ids]]
-    route = _dense if len(ids) <= MOST_DENSE_CHANNELS else _sparse
+    ids = _channels(model, pmus)
+    route = _dense if len(ids) <= _MOST_DENSE_CHANNELS else _sparse
     nats, variance = np.zeros(model.scenarios), np.zeros(model.study.grid.bus_count)
     for share, prior in zip(model.time_shares, model.priors, strict=True):
         slot_nats, slot_variance = route(model, prior, ids, with_error)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Flags
+from engine.arrays import Flags, Floats
 from engine.information.budget import Budget, knapsack_bound
 from engine.information.model import Model
 from engine.information.offers import Offers
@@ -23,6 +23,7 @@ class Greedy:
         self._offers = Offers(self.posterior, budget.sites)
         self._taken = np.zeros(len(budget.sites), dtype=bool)
         self._next_tightening = 1
+        self._mean_nats, self._mean_ceiling = 0.0, np.zeros(len(budget.sites))
         self._record()
 
     @property
@@ -59,13 +60,19 @@ class Greedy:
             self._next_tightening = count + 1 + count // 5
         elif (among := self._open_sites()).any():
             self._offers.best(among)  # its gain underlies the 1 − 1/e guarantee
-        self._lower_bounds(count)
+        nats, ceiling = self.posterior.nats, self._offers.ceiling
+        # A mean of valid bounds is valid, and tighter where the steps favour different sites.
+        weight = 3 / (count + 3)
+        self._mean_nats += weight * (nats - self._mean_nats)
+        self._mean_ceiling += weight * (ceiling - self._mean_ceiling)
+        self._lower_bounds(nats, ceiling)
+        self._lower_bounds(self._mean_nats, self._mean_ceiling)
 
-    def _lower_bounds(self, count: int) -> None:
-        """By diminishing returns, no placement beats this one plus its own PMUs' gains here."""
-        budget, ceiling, bounds = self._budget, self._offers.ceiling, self.order.bounds
+    def _lower_bounds(self, nats: float, ceiling: Floats) -> None:
+        """By diminishing returns, no placement beats `nats` plus the ceilings of its own sites."""
+        budget, bounds, count = self._budget, self.order.bounds, len(self.order.pmus)
         optional = budget.sites & ~budget.required
-        base = self.posterior.nats + ceiling[budget.required].sum()
+        base = nats + ceiling[budget.required].sum()
         if budget.is_money:
             room = budget.left_after(budget.required)
             extra = knapsack_bound(ceiling[optional], budget.price[optional], room)

@@ -3,6 +3,7 @@
 import io
 import json
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from engine.arrays import Floats
 from engine.information.channels import Pmu
 from engine.information.failures import standard_error
+from engine.information.options import InformationOptions
 from engine.information.posterior import Posterior
 
 _AFFORDABLE_ERROR_WORK = 6e8
@@ -30,7 +32,13 @@ class Order:
         """Note the state after the latest PMU."""
         self.nats.append(posterior.nats)
         self.standard_errors.append(standard_error(posterior.by_scenario))
-        if not self.pmus or posterior.error_work <= _AFFORDABLE_ERROR_WORK:
+        stage_ends = accumulate(posterior.model.study.options(InformationOptions).stages)
+        if len(self.pmus) in (0, *stage_ends) or posterior.error_work <= _AFFORDABLE_ERROR_WORK:
+            self.record_error(posterior)
+
+    def record_error(self, posterior: Posterior) -> None:
+        """Note the errors after the latest PMU, whatever that costs."""
+        if len(self.pmus) not in self.errors:
             self.set_error(len(self.pmus), posterior.error_deg())
 
     def set_error(self, count: int, error_deg: Floats) -> None:

@@ -6,7 +6,7 @@ from engine.errors import InputError, counted
 from engine.information.answer import Answer
 from engine.information.budget import Budget
 from engine.information.channels import Pmu
-from engine.information.evaluate import evaluate
+from engine.information.evaluate import errors_are_exact, evaluate
 from engine.information.greedy import Greedy
 from engine.information.model import Model
 from engine.information.options import PRESENTATION, InformationOptions
@@ -52,6 +52,8 @@ def greedy_answer(model: Model, run: Run) -> tuple[Answer, Greedy | None]:
     study, budget = model.study, Budget.of(model.study)
     greedy, timed_out = None, False
     order = _stored(study, budget, run.memo)
+    if order and not _can_complete(Answer.along(study, budget, order), model):
+        order = None
     if order is None and budget.is_money:
         order, timed_out = _spend(model, budget, run)
     elif order is None:
@@ -60,13 +62,21 @@ def greedy_answer(model: Model, run: Run) -> tuple[Answer, Greedy | None]:
         order, timed_out = greedy.order, len(greedy.order.pmus) < budget.limit
     answer = replace(Answer.along(study, budget, order), timed_out=timed_out)
     if not timed_out:
-        complete(answer, model)
+        _complete(answer, model)
         if run.memo is not None:
             run.memo.set(order_key(study), order.to_bytes())
     return answer, greedy
 
 
-def complete(answer: Answer, model: Model) -> None:
+def _can_complete(answer: Answer, model: Model) -> bool:
+    """Whether the errors that a stored order lacks can be had exactly without growing it again."""
+    return all(
+        errors_are_exact(model, model.existing + answer.order.pmus[:count])
+        for count in answer.missing_errors
+    )
+
+
+def _complete(answer: Answer, model: Model) -> None:
     """Work out what the report needs and was too costly to note at every step."""
     order = answer.order
     for count in answer.missing_errors:
@@ -101,13 +111,16 @@ def _grow(greedy: Greedy, budget: Budget, run: Run) -> bool:
         if greedy.lacks_required:
             continue
         if run.expired:
-            if len(order.pmus) not in order.errors:
-                order.set_error(len(order.pmus), greedy.posterior.error_deg())
+            order.record_error(greedy.posterior)
             return False
+        if len(order.pmus) == budget.limit and not budget.is_money:
+            order.record_error(greedy.posterior)
         placed = len(order.pmus) if budget.is_money else min(len(order.pmus), int(budget.limit))
         spent = sum(budget.price[pmu.bus] for pmu in order.pmus[:placed])
         share = min(spent / budget.limit, 1.0) if budget.limit else None
         run.report(f"Placed {counted(placed, 'PMU')}", share, so_far)
+    if budget.is_money:
+        order.record_error(greedy.posterior)
     return True
 
 

@@ -13,7 +13,7 @@ from engine.information.order import Order
 from engine.information.posterior import Posterior
 from engine.information.report import describe
 from engine.information.search import Search
-from engine.information.solve import complete, greedy_answer
+from engine.information.solve import greedy_answer
 from engine.information.swaps import improve_by_swaps
 from engine.results import Placement
 from engine.run import Run
@@ -79,7 +79,6 @@ class _Improver:
         if set(self._pmus) != set(self._latest.pmus):
             order = _in_install_order(self._model, self._pmus)
             self._latest = replace(self._greedy, order=order, count=len(order.pmus))
-            complete(self._latest, self._model)
         return self._latest
 
 
@@ -96,4 +95,5 @@ def _in_install_order(model: Model, pmus: list[Pmu]) -> Order:
         waiting[pmu.bus] = False
         order.pmus.append(pmu)
         order.record(offers.posterior)
+    order.record_error(offers.posterior)
     return order
