@@ -42,7 +42,7 @@ class Mesh:
         )
         self.counts = np.bincount(self.knots.ravel(), self.shares.ravel(), side**2)
 
-    def push(self, charges: NDArray[np.floating]) -> Points:
+    def push(self, charges: np.ndarray) -> Points:
         """The force on each point from a charge at each knot."""
         side = self.side
         spectrum = fft.fft2(charges.reshape(side, side).astype(np.float32), (2 * side, 2 * side))

@@ -23,7 +23,7 @@ class Lattice:
     def __init__(self, links: sparse.csr_array, sketch: Points) -> None:
         self.lines = np.column_stack(sparse.triu(links).nonzero())
         self.neighbours = np.split(links.indices, links.indptr[1:-1])
-        self.height = int(np.ceil(np.sqrt(CELLS_PER_BUS * len(sketch) / ASPECT)))
+        self.height = round((CELLS_PER_BUS * len(sketch) / ASPECT) ** 0.5)
         self.width = round(ASPECT * self.height)
         self.points = self._snapped(sketch)
 

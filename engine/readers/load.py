@@ -1,0 +1,169 @@
+"""From files to a grid. Each format's reader is imported only when a file needs it."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from pkgutil import resolve_name
+
+from engine.errors import InputError, listing
+from engine.grid.bundled import bundled_grid, cases
+from engine.grid.model import Grid
+from engine.readers import formats
+from engine.readers.archives import is_workbook, is_zip, unpack
+from engine.readers.draft import Draft
+from engine.readers.json_text import parse_json
+from engine.readers.limits import MAX_FILE_BYTES, check_size
+from engine.readers.tables.network import read_tables
+from engine.readers.tables.sheets import Sheet, TextSheet
+from engine.readers.text import decode_with_guess
+
+_TEXT_READERS = {
+    "m": "engine.readers.matpower:read_m",
+    "raw": "engine.readers.psse.raw:read_raw",
+    "cdf": "engine.readers.powerio_adapter:read_cdf",
+    "ucte": "engine.readers.powerio_adapter:read_ucte",
+    "aux": "engine.readers.powerworld.network:read_aux",
+    "json": "engine.readers.load:_read_json",
+}
+_GUESS_NOTE = (
+    "The text is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
+)
+
+
+def load_grid(source: str | PathLike[str], *more: str | PathLike[str]) -> Grid:
+    """A bundled case by name, or the grid in a file, or in a bus table and a branch table.
+
+    This opens paths, so never pass it a name that came over the network: see `read_grid`.
+    """
+    if isinstance(source, str) and source in cases() and not more:
+        return bundled_grid(source)
+    paths = [Path(each) for each in (source, *more)]
+    same_names = len({path.name for path in paths}) < len(paths)
+    return read_grid({str(path) if same_names else path.name: _content(path) for path in paths})
+
+
+def read_grid(files: Mapping[str, bytes]) -> Grid:
+    """The grid in one file, or in several tables. A file's name serves only as a label."""
+    if not files:
+        raise InputError(f"No file was given. Choose one in {formats.READABLE}.")
+    check_size(sum(map(len, files.values())))
+    reading = _Reading()
+    for name, data in files.items():
+        reading.add(_label(name), data)
+    return reading.finish([_label(name) for name in files])
+
+
+def _content(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            check_size(path.stat().st_size)
+            return file.read(MAX_FILE_BYTES + 1)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        if isinstance(error, FileNotFoundError) and not path.suffix and len(path.parts) == 1:
+            raise InputError(
+                f"There is no bundled case or file '{path}'. The cases are: {', '.join(cases())}."
+            ) from None
+        reason = getattr(error, "strerror", None) or "it is not a path"
+        raise InputError(f"Cannot read '{path}': {reason}. Give the path of a file.") from None
+
+
+def _label(name: str) -> str:
+    leaf = name.replace("\\", "/").rpartition("/")[2]
+    return "".join(filter(str.isprintable, leaf[-80:])) or "grid"
+
+
+@contextmanager
+def _blaming(label: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+
+
+class _Reading:
+    """Sorts the files into whole models and tables."""
+
+    def __init__(self) -> None:
+        self.models: list[tuple[str, Draft]] = []
+        self.sheets: list[Sheet] = []
+        self.unreadable: list[tuple[str, InputError]] = []  # members of an archive
+        self.guessed_code_page = False
+
+    def add(self, label: str, data: bytes, in_archive: bool = False) -> None:
+        with _blaming(label):
+            if not is_zip(data):
+                self._add_file(label, data, in_archive)
+            elif in_archive:
+                raise InputError("This is an archive or workbook within a zip. Unpack the zip.")
+            elif is_workbook(members := unpack(data)):
+                self.sheets += resolve_name("engine.readers.tables.workbook:sheets")(data, members)
+            elif "content.xml" in members or "xl/workbook.bin" in members:
+                raise InputError("This is an OpenDocument or binary workbook. Save it as XLSX.")
+            elif not members:
+                raise InputError("The archive is empty. Pack the grid's files in it.")
+            else:
+                for name, content in members.items():
+                    self.add(_label(name), content, in_archive=True)
+
+    def _add_file(self, label: str, data: bytes, in_archive: bool) -> None:
+        if data.startswith(b"MATLAB 5.0") or (data[124:128] == b"\0\1IM" and data[:6] == b"MATLAB"):
+            self._add_model(label, "engine.readers.mat:read_mat", data)
+            return
+        try:
+            text, format = self._identify(label, data)
+        except InputError as error:
+            if not in_archive:
+                raise
+            self.unreadable.append((label, error))
+            return
+        if format == "table":
+            self.sheets.append(TextSheet(label, text))
+        else:
+            self._add_model(label, _TEXT_READERS[format], text)
+
+    def _identify(self, label: str, data: bytes) -> tuple[str, str]:
+        formats.refuse_known_binary(data)
+        try:
+            text, guessed = decode_with_guess(data)
+        except InputError:
+            formats.refuse_known_suffix(label)
+            raise
+        self.guessed_code_page |= guessed
+        return text, formats.text_format(text)
+
+    def _add_model(self, label: str, reader: str, content: str | bytes) -> None:
+        if self.models:
+            raise InputError(f"This is a whole grid, and so is {self.models[0][0]}. Load one.")
+        self.models.append((label, resolve_name(reader)(content)))
+
+    def finish(self, labels: list[str]) -> Grid:
+        passed_over = [label for label, _ in self.unreadable]
+        if self.models:
+            label, draft = self.models[0]
+            labels = [label]
+            passed_over += [sheet.label for sheet in self.sheets]
+        elif self.sheets:
+            draft = read_tables(self.sheets)
+        else:
+            raise InputError("{}: {}".format(*self.unreadable[0]))
+        if passed_over:
+            draft.notes.append(f"Ignored these files: {listing(passed_over)}.")
+        names = (bus.name + bus.area + bus.substation for bus in draft.buses.values())
+        if self.guessed_code_page and not all(map(str.isascii, names)):
+            draft.notes.append(_GUESS_NOTE)
+        with _blaming(listing(labels)):
+            return draft.finish(" + ".join(sorted({Path(label).stem for label in labels})))
+
+
+def _read_json(text: str) -> Draft:
+    match parse_json(text):
+        case {"network": dict(network)}:
+            return resolve_name("engine.readers.psse.rawx:read_rawx")(network)
+        case ({"_class": "pandapowerNet"} | {"bus": {"_class": "DataFrame"}}) as network:
+            return resolve_name("engine.readers.pandapower_json.network:read_pandapower")(network)
+    raise InputError(
+        f"This JSON is neither a pandapower network nor RAWX. Give the grid as {formats.READABLE}."
+    )

@@ -1,0 +1,57 @@
+"""Runs a native parser on standard input and prints JSON. See `native.py`, which starts this."""
+
+import contextlib
+import io
+import json
+import sys
+from typing import Any
+
+MEMORY_LIMIT = 4 * 2**30
+
+
+def _with_powerio(data: bytes, format: str) -> Any:
+    import powerio
+
+    module = powerio.parse(data, format=format, name="grid")
+    document = json.loads(powerio.serialize(module).text or "")
+    return {"network": document["value"]["data"], "diagnostics": document.get("diagnostics", [])}
+
+
+def _with_scipy(data: bytes) -> Any:
+    from scipy.io import loadmat
+
+    def plain(value: Any, depth: int) -> Any:
+        kind = getattr(getattr(value, "dtype", None), "kind", "")
+        if kind in ("b", "i", "u", "f") and value.ndim == 2 and hasattr(value, "tolist"):
+            return {"matrix": value.tolist()}
+        if kind == "U":
+            return "".join(value.ravel())
+        if kind == "O" and depth:
+            return [plain(cell, 0) for cell in value.ravel()]
+        if kind == "V" and depth and value.size == 1:
+            record = value.ravel()[0]
+            return {"struct": {name: plain(record[name], depth - 1) for name in value.dtype.names}}
+        return None
+
+    variables = loadmat(io.BytesIO(data))
+    return {name: plain(value, 2) for name, value in variables.items() if name[:2] != "__"}
+
+
+def main(format: str) -> None:
+    with contextlib.suppress(ImportError, ValueError, OSError):  # Windows and macOS set no limit
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))
+    data = sys.stdin.buffer.read()
+    try:
+        answer = {"result": _with_scipy(data) if format == "mat" else _with_powerio(data, format)}
+    except ImportError:
+        raise
+    except Exception as error:  # these libraries raise many kinds for a damaged file
+        answer = {"error": str(error)}
+    sys.stdout.write(json.dumps(answer))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,51 @@
+"""pandapower's data frames, each a JSON string within the JSON, as rows."""
+
+from typing import Any
+
+from engine.errors import InputError
+from engine.readers.json_text import parse_json
+from engine.readers.rows import Row, field_positions
+
+
+class Frames:
+    def __init__(self, document: dict[str, Any]) -> None:
+        tables = _unwrapped(document)
+        if not isinstance(tables, dict):
+            raise InputError("The pandapower file holds no tables. Save it again with to_json.")
+        self._tables = tables
+        self._rows: dict[str, list[Row]] = {}
+        names = ("sn_mva", "f_hz")
+        values = [_unwrapped(tables.get(name)) for name in names]
+        self.settings = Row("The network", field_positions(names), values)
+
+    def rows(self, name: str) -> list[Row]:
+        """A table's rows, each with its index as the field 'index'."""
+        if name not in self._rows:
+            self._rows[name] = self._read(name) if name in self._tables else []
+        return self._rows[name]
+
+    def _read(self, name: str) -> list[Row]:
+        match _unwrapped(self._tables[name]):
+            case {"columns": list(columns), "index": list(index), "data": list(data)} if len(
+                index
+            ) == len(data) and all(isinstance(r, list) and len(r) == len(columns) for r in data):
+                positions = field_positions([*map(str, columns), "index"])
+                return [
+                    Row(f"Index {str(key)[:20]} of the {name} table", positions, [*values, key])
+                    for key, values in zip(index, data, strict=True)
+                ]
+        raise InputError(
+            f"The {name} table is damaged, or in a layout older than pandapower 2. Open the file "
+            "in pandapower and save it again with to_json."
+        )
+
+
+def is_on(row: Row, field: str) -> bool:
+    return bool(row.number(field, 1))
+
+
+def _unwrapped(value: Any) -> Any:
+    if isinstance(value, dict) and "_object" in value:
+        value = value["_object"]
+        return parse_json(value) if isinstance(value, str) else value
+    return value

@@ -1,0 +1,1 @@
+"""PowerWorld auxiliary files, with either the legacy or the concise field names."""

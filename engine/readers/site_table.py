@@ -1,0 +1,126 @@
+"""The site table: what a planner knows about each bus, as study settings."""
+
+from collections import defaultdict
+from difflib import get_close_matches
+from typing import Any
+
+from engine.errors import InputError, listing, name_buses
+from engine.grid.model import Grid
+from engine.readers.archives import is_workbook, is_zip, unpack
+from engine.readers.formats import refuse_known_binary
+from engine.readers.limits import check_size
+from engine.readers.rows import Row
+from engine.readers.tables.cells import bus_id, is_yes, settle_numbers
+from engine.readers.tables.columns import BUS_ID, BUS_NAME, SUBSTATION
+from engine.readers.tables.sheets import Sheet, Table, TextSheet, plain
+from engine.readers.text import decode_text, excerpt
+
+_COLUMNS = {
+    "bus": BUS_ID,
+    "name": BUS_NAME,
+    "cost": "cost costs sitecost pmucost installationcost price costusd costeur costgbp costk",
+    "weight": "weight weights busweight importance",
+    "existing": "existing existingpmu existingpmus haspmu installed",
+    "required": "required require mandatory",
+    "forbidden": "forbidden forbid prohibited excluded exclude",
+    "critical": "critical criticalbus",
+    "substation": SUBSTATION,
+}
+_FLAGS = {
+    "existing": "existing",
+    "required": "require",
+    "forbidden": "forbid",
+    "critical": "critical",
+}
+_AMOUNTS = {"cost": "costs", "weight": "weights"}
+_SETTINGS = [*_AMOUNTS, *_FLAGS, "substation"]
+
+
+def read_site_table(name: str, data: bytes, grid: Grid) -> dict[str, Any]:
+    """The settings for the columns that a CSV or XLSX table has, ready to pass to `Study`.
+
+    Costs and weights of 1, and the substations that the grid already names, are left out.
+    """
+    table = _find_table(name, data)
+    settle_numbers(table, _AMOUNTS)
+    rows = _rows_by_bus(table, grid)
+    settings: dict[str, Any] = {}
+    for column, setting in _FLAGS.items():
+        if column in table.positions:
+            settings[setting] = [bus for bus, row in rows.items() if is_yes(row, column)]
+    for column, setting in _AMOUNTS.items():
+        if column in table.positions:
+            amounts = {bus: _amount(row, column) for bus, row in rows.items()}
+            settings[setting] = {bus: amount for bus, amount in amounts.items() if amount != 1}
+    if "substation" in table.positions:
+        own = dict(zip(grid.buses.number.tolist(), grid.buses.substation, strict=True))
+        names = {bus: row.text("substation") for bus, row in rows.items()}
+        settings["substations"] = {b: text for b, text in names.items() if text not in ("", own[b])}
+    return settings
+
+
+def _sheets(name: str, data: bytes) -> list[Sheet]:
+    check_size(len(data))
+    refuse_known_binary(data)
+    if not is_zip(data):
+        return [TextSheet(name, decode_text(data))]
+    if not is_workbook(members := unpack(data)):
+        raise InputError(f"{name} is not an XLSX workbook. Give the site table as CSV or XLSX.")
+    from engine.readers.tables.workbook import sheets
+
+    return sheets(data, members)
+
+
+def _find_table(name: str, data: bytes) -> Table:
+    def is_header(fields: set[str]) -> bool:
+        return bool(fields & {"bus", "name"} and fields.intersection(_SETTINGS))
+
+    tables = [table for sheet in _sheets(name, data) if (table := sheet.find(_COLUMNS, is_header))]
+    if not tables:
+        raise InputError(
+            f"{name} is not a site table. It needs a header with a bus column and at least one "
+            f"of {listing(_SETTINGS)}."
+        )
+    # A workbook's bus sheet may have a substation column, but the site sheet has more.
+    table = max(tables, key=lambda each: len(each.positions.keys() & _SETTINGS))
+    absent = [column for column in _SETTINGS if column not in table.positions]
+    for heading in table.unknown:
+        word = plain(heading)
+        meant = get_close_matches(word, absent, 1, 0.8) or [c for c in absent if word.startswith(c)]
+        if meant:
+            raise InputError(
+                f"{table.label} has a column {excerpt(heading)}. Call it '{meant[0]}' if that is "
+                "what it holds, or remove it."
+            )
+    return table
+
+
+def _rows_by_bus(table: Table, grid: Grid) -> dict[int, Row]:
+    found: dict[int | str, list[int]] = defaultdict(list)
+    for number, name in zip(grid.buses.number.tolist(), grid.buses.name, strict=True):
+        found[number].append(number)
+        found[" ".join(name.casefold().split())].append(number)
+    rows: dict[int, Row] = {}
+    for row in table.rows:
+        by_name = row.get("bus") is None and "name" in table.positions
+        label = row.text("name") or bus_id(row, "name") if by_name else bus_id(row, "bus")
+        buses = found[label.casefold() if isinstance(label, str) else label]
+        if not buses:
+            raise InputError(
+                f"{row.where} names bus {excerpt(label)}, which {grid.name} does not have. Use "
+                "its own bus numbers or names."
+            )
+        if len(buses) > 1:
+            raise InputError(
+                f"{row.where} names {excerpt(label)}, and {name_buses(buses)} share that name. "
+                "Give the bus number."
+            )
+        if rows.setdefault(buses[0], row) is not row:
+            raise InputError(f"{row.where} repeats bus {buses[0]}. Give each bus one row.")
+    return dict(sorted(rows.items()))
+
+
+def _amount(row: Row, column: str) -> float:
+    if not 0 <= (amount := row.number(column, 1.0)) <= 1e12:
+        raise row.refusal(column, "a number from 0 to 10¹²")
+    return amount

@@ -1,0 +1,1 @@
+"""Bus and branch tables, as people keep them in CSV files and workbooks."""

@@ -1,0 +1,164 @@
+"""Finds the header in a CSV file or worksheet, and the rows beneath it."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from engine.errors import InputError
+from engine.readers.limits import MAX_COLUMNS, MAX_ROWS
+from engine.readers.rows import Row
+from engine.readers.text import excerpt
+
+HEADER_WITHIN = 50  # rows with content
+Cells = tuple[int, list[Any]]  # a row's number and its cells
+Aliases = Mapping[str, str]  # field -> its spellings, best first, as `plain` leaves them
+
+
+@dataclass
+class Table:
+    label: str
+    positions: dict[str, int]  # of the fields that were recognised
+    unknown: list[str]  # the other headings
+    rows: list[Row]
+    remarks: list[int]  # the numbers of the rows that hold a note or a total
+    separator: str
+
+
+class Sheet:
+    """Rows of cells, with a label that starts a message."""
+
+    separators: Sequence[str] = ("",)
+    row_word = "row"
+
+    def __init__(self, label: str, cells: Iterable[Cells] = ()) -> None:
+        self.label, self._cells = label, cells
+
+    def cells(self, separator: str) -> Iterator[Cells]:
+        return iter(self._cells)
+
+    def find(self, aliases: Aliases, is_header: Callable[[set[str]], bool]) -> Table | None:
+        """The table under the row that reads best as a header, or None if no row does."""
+        spellings = {
+            alias: (rank, field)
+            for field, names in aliases.items()
+            for rank, alias in enumerate(names.split())
+        }
+        best: tuple[int, int, str] | None = None
+        for separator in self.separators:
+            for number, cells in self._top(separator):
+                fields = {spellings[word][1] for word in map(plain, cells) if word in spellings}
+                if is_header(fields) and (not best or len(fields) > best[0]):
+                    best = (len(fields), number, separator)
+        return self._table(best[1], best[2], spellings) if best else None
+
+    def _top(self, separator: str) -> list[Cells]:
+        top = []
+        try:
+            for number, cells in islice(self.cells(separator), HEADER_WITHIN):
+                top.append((number, cells[:MAX_COLUMNS]))
+        except InputError:
+            pass  # the wrong separator; a fault under the right one is met again in `_table`
+        return top
+
+    def _table(self, start: int, separator: str, spellings: dict[str, tuple[int, str]]) -> Table:
+        lines = (line for line in self.cells(separator) if line[0] >= start)
+        header = next(lines)[1]
+        positions = self._positions(header, spellings)
+        used = set(positions.values())
+        unknown = [str(word) for at, word in enumerate(header) if word != "" and at not in used]
+        table = Table(self.label, positions, unknown, [], [], separator)
+        widths = []
+        for number, cells in lines:
+            where = f"{self.label}, {self.row_word} {number}"
+            if cells[: len(header)] == header:
+                continue  # repeated at the top of each page
+            if _is_remark(cells, header):
+                table.remarks.append(number)
+                continue
+            if separator and any(cells[len(header) :]):
+                raise InputError(
+                    f"{where} has more cells than the header. Put quotes around any value that "
+                    "holds the separator, or use decimal points."
+                )
+            if len(table.rows) + len(table.remarks) >= MAX_ROWS:
+                raise InputError(f"{self.label} has more than {MAX_ROWS:,} rows. Export a part.")
+            widths.append(len(cells))
+            table.rows.append(Row(where, positions, cells))
+        if separator and widths[1:] and widths[-1] <= max(used) < min(widths[:-1]):
+            raise InputError(
+                f"{table.rows[-1].where} stops short of the rows above. If the file was cut off, "
+                "copy it again; if not, fill in the row."
+            )
+        return table
+
+    def _positions(
+        self, header: list[Any], spellings: dict[str, tuple[int, str]]
+    ) -> dict[str, int]:
+        words = [plain(heading) for heading in header]
+        positions: dict[str, int] = {}
+        for _, at in sorted((spellings[w], at) for at, w in enumerate(words) if w in spellings):
+            first = positions.setdefault(spellings[words[at]][1], at)
+            if first != at and words[first] == words[at]:
+                raise InputError(
+                    f"{self.label} has two columns called {excerpt(header[at])}. Remove or "
+                    "rename one."
+                )
+        return positions
+
+
+class TextSheet(Sheet):
+    separators = (",", ";", "\t", "|", " ")
+    row_word = "line"
+
+    def __init__(self, label: str, text: str) -> None:
+        super().__init__(label)
+        self._text = text
+
+    def cells(self, separator: str) -> Iterator[Cells]:
+        lines = (match[0] for match in re.finditer(r".*\n|.+", self._text))
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        number = 1
+        try:
+            for row in reader:
+                cells = [tidy(cell) for cell in row]
+                if reader.line_num - number > 10 or any(
+                    "\n" in c and c.count(separator) > 2 for c in row[-1:]
+                ):
+                    raise csv.Error
+                if any(cells):
+                    yield number, cells
+                number = reader.line_num + 1
+        except csv.Error:
+            raise InputError(
+                f"{self.label}, line {number} opens a quote that it never closes, or is far too "
+                "long. Correct it."
+            ) from None
+
+
+def plain(heading: Any) -> str:
+    """A heading without case, blanks and punctuation. A percent sign changes its meaning."""
+    return re.sub(r"[\W_]+", "", str(heading)[:100].casefold().replace("%", "percent"))
+
+
+def tidy(cell: str) -> str:
+    """Without blanks around it, and without the guards that keep spreadsheets from changing it."""
+    cell = cell.strip()
+    if cell[:1] == "'" and cell[1:2] in tuple("=+-@0123456789"):
+        return cell[1:]
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def _is_remark(cells: list[Any], header: list[Any]) -> bool:
+    """A comment, a total, or a sentence alone on its row."""
+    first = next(cell for cell in cells if cell != "")
+    if not isinstance(first, str) or first[0].isdigit():
+        return False
+    alone = len(cells) - cells.count("") == 1 < len(header) - header.count("")
+    return (
+        first.startswith(("# ", "//", "% "))
+        or first.casefold().rstrip(":") in ("total", "totals", "sum", "grand total")
+        or (alone and (first.count(" ") > 2 or ": " in first or first[0] in "#*("))
+    )
