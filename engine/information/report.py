@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.errors import counted
 from engine.exhibits import Category, KeyFigure, Layer, Table
 from engine.information.answer import Answer
@@ -136,7 +135,7 @@ def _figures(answer: Answer) -> list[KeyFigure]:
     ]
 
 
-def error_layers(study: Study, before: Floats, after: Floats) -> list[Layer]:
+def error_layers(study: Study, before: np.ndarray, after: np.ndarray) -> list[Layer]:
     noise = study.basics.noise_deg
     high = float(before.max()) or noise
     span = (min(noise / 4, high / 10), high)
