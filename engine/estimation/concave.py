@@ -35,17 +35,21 @@ class Precisions:
             )
 
     def dual(self, shares: Floats) -> Floats:
-        """Z with min(values) ≤ tr(Z·F) for every information matrix F. `shares` mix the values."""
+        """Z with min(values) ≤ tr(Z·F) for every information matrix F.
+
+        It is the gradient in F of a mean of the values, weighted by `shares`. A concave function
+        lies below its tangent, and a homogeneous one has a tangent through the origin.
+        """
         model = self._design.model
         if self._design.criterion == "D":
             return self._watched_part * (self.values[0] / len(model.watched))
         emphasis = np.zeros(model.size)
         emphasis[model.watched] = model.focus[model.watched] * shares * self.values**2
-        root = self._covariance * np.sqrt(emphasis / self._normaliser(shares))
+        root = self._covariance * np.sqrt(emphasis / shares.sum())
         return root @ root.T
 
     def derivatives(self, shares: Floats, dual: Floats) -> tuple[Floats, Floats]:
-        """The Jacobian of the values, and minus the Hessian of shares · values."""
+        """The Jacobian of the values, and minus the Hessian of their mean. Shares sum to 1."""
         design, values, covariance = self._design, self.values, self._covariance
         if design.criterion == "M":
             reach = design.site_sum @ np.square(design.rows @ covariance)
@@ -56,11 +60,7 @@ class Precisions:
         outer = (jacobian.T * (shares / values)) @ jacobian
         if design.criterion != "D":
             mixed = design.interactions(covariance, dual)
-            return jacobian, 2 * (self._normaliser(shares) * mixed - outer)
+            return jacobian, 2 * (mixed - outer)
         part = self._watched_part
         mixed = design.interactions(part, part if part is covariance else 2 * covariance - part)
         return jacobian, mixed * (shares @ values / len(design.model.watched)) - outer
-
-    def _normaliser(self, shares: Floats) -> float:
-        """From Cauchy–Schwarz: tr(WΣ)² ≤ tr(W·F⁻¹) · tr(ΣWΣ·F) for every F."""
-        return float((shares @ self.values) ** 2 / (shares @ self.values**2))

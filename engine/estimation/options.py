@@ -43,7 +43,7 @@ class EstimationOptions(Options):
     scada_flows: LineList = option(
         (),
         "SCADA flows",
-        "Lines with P and Q meters at the first-named end; any SCADA list replaces the drawn share.",
+        "Lines with P and Q meters at the first end; any SCADA list replaces the drawn share.",
         example="4-5, 6-13",
     )
     relaxation_solver: Literal["newton", "cvxpy"] = option(

@@ -15,23 +15,16 @@ from engine.arrays import Flags, Floats, Ints
 from engine.estimation.design import Design
 from engine.estimation.factors import DenseFactor, Singular
 
-NOTHING = -1  # in place of a site: a PMU is added and none removed
-_KEPT = 1e-10  # the share of a removed PMU that stays, so that K has an inverse
-_GROUP_ENTRIES = 400_000
-
 #: (rows of U for each swap, K for each swap) -> the value after each swap
 Judge = Callable[[Ints, Floats], Floats]
 
 
 class Potential(ABC):
     value: float
+    margin = 1e-9  # a smaller gain is not worth a swap
 
     def __init__(self, design: Design, shift: float = 0.0) -> None:
         self._design, self._focus, self._shift = design, design.model.focus, shift
-        sizes = np.append(np.diff(design.starts), 0)
-        offsets = np.arange(sizes.max())
-        #: Each site's rows, padded with -1. The last line is NOTHING's.
-        self._site_rows = np.where(offsets < sizes[:, None], design.starts[:, None] + offsets, -1)
 
     def reset(self, chosen: Flags) -> None:
         information = self._design.information(chosen)
@@ -43,45 +36,20 @@ class Potential(ABC):
             raise Singular
         self.value = self._fresh_value(information, factor)
 
-    def after_swaps(self, coming: Ints, going: Ints) -> Floats:
-        """The value after each swap alone; infinite where it does not lower the value."""
-        wanted = np.hstack([self._site_rows[coming], self._site_rows[going]])
-        sites = np.unique(np.concatenate([coming, going]))
-        used = self._site_rows[sites][self._site_rows[sites] >= 0]
-        rows = self._design.rows[used]
-        signs = np.where(np.isin(self._design.row_site[used], coming), 1, -1 - _KEPT)
+    def prepare(self, rows: sparse.csr_array, signs: Floats) -> tuple[Floats, Floats, Judge]:
+        """UΣ and K for any set of rows, and a judge of swaps among them."""
         reach = rows @ self._covariance
-        kernel = rows @ reach.T + np.diag(signs)
-        judge = self._judge(rows, signs, reach)
-        sizes = (wanted >= 0).sum(axis=1)
-        values = np.empty(len(coming))
-        for size in np.unique(sizes):
-            pairs = np.flatnonzero(sizes == size)
-            pieces = 1 + len(pairs) * size * self._entries_per_row(size) // _GROUP_ENTRIES
-            for group in np.array_split(pairs, min(pieces, len(pairs))):
-                at = used.searchsorted(wanted[group][wanted[group] >= 0]).reshape(-1, size)
-                blocks = _blocks(kernel, at)
-                with np.errstate(all="ignore"):
-                    found = judge(at, blocks)
-                better = found < self.value
-                # The new information is positive definite only if K has the inertia of S.
-                negative = (np.linalg.eigvalsh(blocks[better]) < 0).sum(axis=1)
-                better[better] = negative == (signs[at[better]] < 0).sum(axis=1)
-                values[group] = np.where(better, found, np.inf)
-        return values
+        kernel = rows @ reach.T
+        kernel[np.diag_indices_from(kernel)] += signs
+        return reach, kernel, self._judge(rows, signs, reach)
 
-    def swap_if_better(self, coming: int, going: int, margin: float) -> bool:
-        added, removed = (self._site_rows[site] for site in (coming, going))
-        added, removed = added[added >= 0], removed[removed >= 0]
-        rows = self._design.rows[np.concatenate([added, removed])]
-        signs = np.repeat([1, -1 - _KEPT], [len(added), len(removed)])
-        reach = rows @ self._covariance
-        kernel = rows @ reach.T + np.diag(signs)
-        if (np.linalg.eigvalsh(kernel) < 0).sum() != len(removed):
+    def change_if_better(self, rows: sparse.csr_array, signs: Floats) -> bool:
+        reach, kernel, judge = self.prepare(rows, signs)
+        if not stays_definite(kernel, signs):
             return False
         with np.errstate(all="ignore"):
-            value = self._judge(rows, signs, reach)(np.arange(len(signs))[None], kernel[None])[0]
-        if not value < self.value - margin:
+            value = judge(np.arange(len(signs))[None], kernel[None])[0]
+        if not value < self.value - self.margin:
             return False
         solved = np.linalg.solve(kernel, reach)
         after = self._variances() - np.einsum("ij,ij->j", reach, solved)[self._focus > 0]
@@ -95,7 +63,8 @@ class Potential(ABC):
     def _variances(self) -> Floats:
         return self._covariance.diagonal()[self._focus > 0]
 
-    def _entries_per_row(self, size: int) -> int:
+    def entries_per_row(self, size: int) -> int:
+        """The judge's memory use for each row of a swap with `size` rows."""
         return size
 
     def _swapped(self, rows: sparse.csr_array, signs: Floats) -> None:  # noqa: B027
@@ -118,7 +87,7 @@ class Trace(Potential):
         root = reach * np.sqrt(self._focus)
         squared, trace = root @ root.T, np.exp(self.value)
         return lambda at, kernels: np.log(
-            trace - np.einsum("pij,pij->p", np.linalg.inv(kernels), _blocks(squared, at))
+            trace - np.einsum("pij,pij->p", np.linalg.inv(kernels), blocks(squared, at))
         )
 
 
@@ -144,7 +113,7 @@ class Volume(Potential):
         def judge(at: Ints, kernels: Floats) -> Floats:
             gain = np.linalg.slogdet(kernels)[1]
             if rest is not None:
-                gain -= np.linalg.slogdet(_blocks(rest, at))[1]
+                gain -= np.linalg.slogdet(blocks(rest, at))[1]
             return self.value - gain / len(self._design.model.watched)
 
         return judge
@@ -165,7 +134,7 @@ class Peak(Potential):
     def _fresh_value(self, information: Floats, factor: DenseFactor) -> float:
         return float(self._log_norm((self._focus * self._covariance.diagonal())[None])[0])
 
-    def _entries_per_row(self, size: int) -> int:
+    def entries_per_row(self, size: int) -> int:
         return len(self._focus)
 
     def _judge(self, rows: sparse.csr_array, signs: Floats, reach: Floats) -> Judge:
@@ -186,7 +155,12 @@ class Peak(Potential):
         return np.log(largest) + np.log(powers.sum(axis=1)) / self._power
 
 
-def _blocks(matrix: Floats, at: Ints) -> Floats:
+def stays_definite(kernels: Floats, signs: Floats) -> Flags:
+    """The new information is positive definite just if K has the inertia of S."""
+    return (np.linalg.eigvalsh(kernels) < 0).sum(axis=-1) == (signs < 0).sum(axis=-1)
+
+
+def blocks(matrix: Floats, at: Ints) -> Floats:
     return matrix.take(at[:, :, None] * len(matrix) + at[:, None, :])
 
 

@@ -82,5 +82,6 @@ def _dual(design: Design, weights: Floats, cones: list, scale: Floats) -> Floats
         return dual / (design.model.focus @ dual.diagonal())
     point = Precisions(design, weights)
     if design.criterion == "M":
-        return point.dual(np.maximum([cone.dual_value[-1, -1] for cone in cones], 0))
+        multipliers = np.maximum([cone.dual_value[-1, -1] for cone in cones], 0)
+        return point.dual(multipliers / point.values**2)
     return point.dual(np.ones(1))

@@ -1,16 +1,19 @@
 """Local search: trade one PMU for another while that lowers the error."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from engine.arrays import Flags, Ints
 from engine.estimation.design import Design, Relaxation
 from engine.estimation.factors import Singular
-from engine.estimation.potentials import NOTHING, Peak, Potential, Trace, Volume
+from engine.estimation.potentials import Peak, Potential, Trace, Volume
+from engine.estimation.swap_table import NOTHING, SwapTable
 from engine.run import Run
 
-_PAIRS_PER_BATCH = 40_000
+_BATCH = 400  # arrivals judged at once, which bounds the memory
+_ALL_PAIRS_UP_TO = 1000
 _MISSES = 25  # stale suggestions in a row, after which a batch is ranked afresh
 _BETTER = 1e-9
 #: A maximum ignores every gain but one, so E and M descend on ever sharper stand-ins for it.
@@ -61,11 +64,10 @@ def _worth_adding(design: Design, relaxation: Relaxation, value: float) -> Ints:
 def _descend(
     design: Design, potential: Potential, chosen: Flags, arrivals: Ints, run: Run
 ) -> Flags:
-    batch_count = math.ceil(len(arrivals) * (chosen.sum() + 1) / _PAIRS_PER_BATCH)
-    batches = np.array_split(arrivals, max(batch_count, 1))
-    try:
-        if run.expired:
-            return chosen
+    batches = np.array_split(arrivals, max(math.ceil(len(arrivals) / _BATCH), 1))
+    if run.expired:
+        return chosen
+    with suppress(Singular):
         potential.reset(chosen)
         turn = idle = 0
         while idle < len(batches) and not run.expired:
@@ -79,33 +81,34 @@ def _descend(
                 if potential.value >= before:
                     break
                 chosen, idle = trial, 0
-    except Singular:
-        pass
     return chosen
 
 
 def _sweep(design: Design, potential: Potential, chosen: Flags, arrivals: Ints) -> Flags:
-    """Rank all swaps that bring in one of `arrivals`, then make those that still help in turn."""
-    chosen, cost = chosen.copy(), np.append(design.cost, 0)
-    leavers = np.append(np.flatnonzero(chosen), NOTHING)
-    coming, going = (axis.ravel() for axis in np.meshgrid(arrivals[~chosen[arrivals]], leavers))
-    spent = design.cost[chosen].sum()
-    affordable = design.affords(spent + cost[coming] - cost[going])
-    coming, going = coming[affordable], going[affordable]
-    if not coming.size:
+    """Rank the swaps that bring in one of `arrivals`, then make those that still help in turn."""
+    arrivals, leavers = np.sort(arrivals[~chosen[arrivals]]), np.flatnonzero(chosen)
+    if not arrivals.size:
         return chosen
-    values = potential.after_swaps(coming, going)
+    table = SwapTable(design, potential, arrivals, leavers)
+    spent = design.cost[chosen].sum()
+    # The last column adds a PMU and removes none, which spare money may allow.
+    extra = design.cost[arrivals, None] - np.append(design.cost[leavers], 0)
+    wanted = design.affords(spent + extra)
+    if wanted[:, :-1].sum() > _ALL_PAIRS_UP_TO:
+        wanted[:, :-1] &= table.shortlist()
+    coming, going = np.nonzero(wanted)
+    going[going == len(leavers)] = NOTHING
+    values = table.values(coming, going, potential.value - potential.margin)
     ranked = np.lexsort((-going, coming, values.round(10)))
-    misses = 0
-    for pair in ranked[values[ranked] < potential.value - _BETTER]:
+    chosen, misses = chosen.copy(), 0
+    for pair in ranked[np.isfinite(values[ranked])]:
         new, old = coming[pair], going[pair]
-        if chosen[new] or not (old == NOTHING or chosen[old]):
+        if chosen[arrivals[new]] or not (old == NOTHING or chosen[leavers[old]]):
             continue
-        extra = cost[new] - cost[old]
-        if design.affords(spent + extra) and potential.swap_if_better(new, old, _BETTER):
-            chosen[new], spent, misses = True, spent + extra, 0
+        if design.affords(spent + extra[new, old]) and table.make_if_better(new, old):
+            chosen[arrivals[new]], spent, misses = True, spent + extra[new, old], 0
             if old != NOTHING:
-                chosen[old] = False
+                chosen[leavers[old]] = False
         elif (misses := misses + 1) == _MISSES:
             break
     return chosen
