@@ -14,7 +14,7 @@ from engine.estimation.options import EstimationOptions
 from engine.information.options import InformationOptions
 from engine.observability.options import ObservabilityOptions
 from engine.options import Options
-from engine.shared_options import BasicOptions, SiteOptions, WhatIfOptions
+from engine.shared_options import BasicOptions, CompareOptions, SiteOptions, WhatIfOptions
 from engine.wams.options import WamsOptions
 
 
@@ -26,6 +26,7 @@ class Method:
     colour: str
     solver: str  # "module:function", called as (study, run) -> Placement
     options: type[Options] | None = None
+    borrows: tuple[type[Options], ...] = ()  # other methods' options that it also reads
     ignores: tuple[str, ...] = ()  # shared options that cannot change its answer
     recall: str = ""  # (study, memo) -> Placement | None, from what earlier solves left
     budget_optional: bool = False  # with no budget it finds the fewest PMUs
@@ -42,17 +43,19 @@ METHODS: dict[str, Method] = {
             "Information",
             "Adds, one at a time, the PMU that tells the most about the bus angles.",
             "#2f7de1",
-            "engine.information.solve:solve",
+            "engine.reference_curves:solve",
             InformationOptions,
-            recall="engine.information.solve:recall",
+            borrows=(ObservabilityOptions,),
+            recall="engine.reference_curves:recall",
         ),
         Method(
             "information-exact",
             "Information, exact",
             "Searches for the set of PMUs that is proven to tell the most about the bus angles.",
             "#8e63d6",
-            "engine.information.solve_exact:solve",
+            "engine.reference_curves:solve_exact",
             InformationOptions,
+            borrows=(ObservabilityOptions,),
             on_request=True,
         ),
         Method(
@@ -99,6 +102,7 @@ OPTION_GROUPS: tuple[type[Options], ...] = (
     BasicOptions,
     SiteOptions,
     WhatIfOptions,
+    CompareOptions,
     *dict.fromkeys(method.options for method in METHODS.values() if method.options),
     WamsOptions,
 )
@@ -108,6 +112,14 @@ def find_method(name: str) -> Method:
     if name not in METHODS:
         raise InputError(f"There is no method '{name}'. Choose from: {', '.join(METHODS)}.")
     return METHODS[name]
+
+
+def unread_options(name: str) -> set[str]:
+    """The options that cannot change where a method puts its PMUs."""
+    method = METHODS[name]
+    read = (BasicOptions, SiteOptions, method.options)
+    others = {field for group in OPTION_GROUPS if group not in read for field in group.model_fields}
+    return others | set(method.ignores)
 
 
 def checked_settings(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -33,3 +33,18 @@ class Placement(Record):
     tables: list[Table] = []  # the first lists the PMUs
     links: list[tuple[int, int]] = []  # the method's own graph, to overlay on the grid
     links_label: str = ""
+
+
+class Scores(Record):
+    """One placement under every yardstick. None: singular, or `notes` says why it is missing."""
+
+    information_nats: float | None
+    information_standard_error: float | None
+    angle_error_deg: float | None  # the mean over the watched buses
+    criteria: dict[str, float | None]  # A, D, E and M
+    observed: int
+    observed_after_loss: int  # after the loss of the PMU that would be missed most
+    unobserved: list[int]
+    observation_rule: str  # how zero injection was used
+    cost: float  # the sum of the new PMUs' site costs
+    notes: list[str] = []

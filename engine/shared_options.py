@@ -103,6 +103,12 @@ class WhatIfOptions(Options):
     pmus: BusList = option(
         (), "Your placement", "The buses of your own PMUs, to be scored.", example="2, 6, 7, 9"
     )
+    pmu_lines: LineList = option(
+        (),
+        "Your measured lines",
+        "For your PMUs that measure only some lines: those lines, the PMU's bus first.",
+        example="all lines",
+    )
     failed_pmus: BusList = option(
         (), "Failed PMUs", "Buses whose PMU is taken to be out of service.", example="6"
     )
@@ -111,4 +117,12 @@ class WhatIfOptions(Options):
         "Failed lines",
         "Lines taken to be out of service, with all their circuits.",
         example="4-5",
+    )
+
+
+class CompareOptions(Options):
+    include_exact: bool = option(
+        False,
+        "Include the exact search",
+        "Also run the methods that are too slow to join a comparison on any but a small grid.",
     )

@@ -23,7 +23,7 @@ class Study:
     Settings are the options of every method, by name: `Study(grid, "estimation", criterion="D")`.
     """
 
-    def __init__(self, grid: Grid, method: str = "information", /, **settings: Any) -> None:
+    def __init__(self, grid: Grid, /, method: str = "information", **settings: Any) -> None:
         self.grid = grid
         self.method = find_method(method).name
         #: JSON values; an option left at its default is absent.
@@ -37,9 +37,10 @@ class Study:
     def options(self, group: type[Group]) -> Group:
         return group.pick(self.settings)
 
-    def replace(self, *, grid: Grid | None = None, method: str = "", **settings: Any) -> "Study":
-        """A study that differs in the given ways. None returns an option to its default."""
-        return Study(grid or self.grid, method or self.method, **{**self.settings, **settings})
+    def replace(self, /, **changes: Any) -> "Study":
+        """A study with another `grid`, `method` or option. None restores an option's default."""
+        grid = changes.pop("grid", self.grid)
+        return Study(grid, **{"method": self.method, **self.settings, **changes})
 
     def key(self, ignoring: Iterable[str] = ()) -> str:
         """A digest that equal studies share. `ignoring` may hold option names and 'method'."""

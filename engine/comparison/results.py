@@ -1,0 +1,57 @@
+"""What a comparison answers."""
+
+from typing import Literal
+
+from engine.exhibits import Record
+from engine.methods import METHODS
+from engine.results import MeasuredLines, Scores
+
+OWN = "own"  # the row of the user's own placement
+
+
+class Entry(Record):
+    """One row of the scorecard. Without `scores`, `remark` says why."""
+
+    name: str
+    state: Literal["waiting", "done", "failed", "on request"]
+    remark: str = ""
+    pmus: list[int] = []
+    lines: MeasuredLines = {}
+    scores: Scores | None = None
+    status: Literal["optimal", "feasible"] | None = None
+    gap: float | None = None  # under the method's own objective
+    seconds: float | None = None
+    timed_out: bool = False
+
+    @property
+    def title(self) -> str:
+        return METHODS[self.name].title if self.name in METHODS else "Your placement"
+
+
+class Band(Record):
+    """The range of each yardstick over some random placements."""
+
+    draws: int
+    ranges: dict[str, tuple[float, float]]
+
+
+class Sweep(Record):
+    """Yardsticks against one option. Every list is indexed like `x`."""
+
+    x: list[float]
+    values: dict[str, list[dict[str, float | None]]]  # by row name; a point maps yardstick to value
+    bands: list[Band]
+
+
+class Comparison(Record):
+    budget: int | None  # None under a money budget
+    entries: list[Entry]
+    band: Band | None = None
+    sweeps: dict[str, Sweep] = {}  # by the name of the option that varies
+    verdict: str
+    notes: list[str] = []
+    timed_out: bool = False
+
+    @property
+    def scored(self) -> dict[str, Scores]:
+        return {entry.name: entry.scores for entry in self.entries if entry.scores}

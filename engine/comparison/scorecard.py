@@ -1,0 +1,119 @@
+"""Every method at one budget, scored alike."""
+
+import queue
+import threading
+from collections.abc import Iterator
+
+from engine.comparison.entries import chance_band, placed_entry
+from engine.comparison.results import OWN, Comparison, Entry
+from engine.comparison.sweeps import sweeps
+from engine.comparison.verdict import comparison_verdict, reference_note
+from engine.methods import METHODS
+from engine.run import Run
+from engine.scoring import Scorer, own_placement
+from engine.shared_options import CompareOptions
+from engine.study import Study
+from engine.yardsticks import readings
+
+SMALL_GRID = 30  # buses; up to here the methods that are otherwise on request join in
+_UNASKED_SECONDS = 10.0  # and they get this long
+_HEAD_START = 1.5  # seconds that a method runs alone before the next one starts beside it
+_GRACE = 5.0  # seconds past the time limit for a method to hand in its best
+_BAND_DRAWS, _BAND_SECONDS = 20, 10.0
+
+
+def compare(study: Study, run: Run | None = None) -> Comparison:
+    """Place by every method under the study's budget and sites, and score each placement."""
+    run = run or Run(study.basics.time_limit)
+    by_count = study.sites.money_budget is None
+    notes = study.budget_notes if by_count else []
+    if by_count:
+        study = study.replace(budget=study.pmu_count)
+    scorer = Scorer(study)
+    asked = study.options(CompareOptions).include_exact
+    entries = {
+        name: _waiting(name, asked or study.grid.bus_count <= SMALL_GRID) for name in METHODS
+    }
+    pmus, lines = own_placement(study)
+    if pmus:
+        scores = scorer.score(pmus, lines)
+        entries[OWN] = Entry(name=OWN, state="done", pmus=pmus, lines=lines, scores=scores)
+
+    def so_far() -> Comparison:
+        rows = list(entries.values())
+        scored = [entry.scores for entry in rows if entry.scores]
+        return Comparison(
+            budget=study.basics.budget if by_count else None,
+            entries=rows,
+            verdict=comparison_verdict(study, rows),
+            notes=[*notes, *(scored[0].notes if scored else ()), *reference_note(study, rows)],
+            timed_out=any(entry.timed_out for entry in rows),
+        )
+
+    names = [name for name, entry in entries.items() if entry.state == "waiting"]
+    names.sort(key=lambda name: METHODS[name].on_request)
+    for done, entry in enumerate(_as_they_finish(study, names, asked, run), 1):
+        if entry.state == "done":
+            entry = entry.model_copy(update={"scores": scorer.score(entry.pmus, entry.lines)})
+        entries[entry.name] = entry
+        run.report(f"{done} of {len(names)} methods done", done / len(names), so_far, force=True)
+
+    result = so_far()
+    if "random" in result.scored:
+        band = chance_band(
+            study,
+            lambda *drawn: readings(scorer.score(*drawn)),
+            _BAND_DRAWS,
+            run.quiet(_BAND_SECONDS),
+        )
+        result = result.model_copy(update={"band": band})
+    return _with_sweeps(study, result, scorer, run) if run.charts else result
+
+
+def _with_sweeps(study: Study, result: Comparison, scorer: Scorer, run: Run) -> Comparison:
+    run.report("Drawing the curves", 0.0, result.model_copy, force=True)
+    for fraction, curves in sweeps(study, result, scorer, run):
+        result = result.model_copy(update={"sweeps": curves})
+        run.report("Drawing the curves", fraction, result.model_copy)
+    return result
+
+
+def _waiting(name: str, include_slow: bool) -> Entry:
+    if METHODS[name].on_request and not include_slow:
+        remark = "Runs on request: it can take the whole time limit on a grid of this size."
+        return Entry(name=name, state="on request", remark=remark)
+    return Entry(name=name, state="waiting", remark="Working…")
+
+
+def _as_they_finish(study: Study, names: list[str], asked: bool, run: Run) -> Iterator[Entry]:
+    """Quick methods run alone, so their times are their own; a slow one holds nothing up."""
+    finished: queue.SimpleQueue[Entry | Exception] = queue.SimpleQueue()
+
+    def work(name: str) -> None:
+        unasked = METHODS[name].on_request and not asked
+        limit = _UNASKED_SECONDS if unasked else run.remaining
+        try:
+            finished.put(placed_entry(study.replace(method=name), run.quiet(limit)))
+        except Exception as error:
+            finished.put(error)
+
+    unstarted, running = list(names), set[str]()
+    while unstarted or running:
+        if unstarted:
+            name = unstarted.pop(0)
+            running.add(name)
+            threading.Thread(target=work, args=(name,), daemon=True).start()
+        patience = _HEAD_START if unstarted else min(run.remaining + _GRACE, threading.TIMEOUT_MAX)
+        try:
+            outcome = finished.get(timeout=patience)
+        except queue.Empty:
+            if unstarted:
+                continue
+            break
+        if isinstance(outcome, Exception):
+            raise outcome
+        running.remove(outcome.name)
+        yield outcome
+    for name in sorted(running):
+        remark = "Too slow for this grid within the time limit. Raise the limit to include it."
+        yield Entry(name=name, state="failed", remark=remark, timed_out=True)

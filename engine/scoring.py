@@ -1,0 +1,119 @@
+"""Any placement under every method's yardstick. Every view, export and command scores here."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.estimation.options import CRITERIA
+from engine.estimation.score import EstimationScorer
+from engine.exhibits import Layer
+from engine.information.report import error_layers
+from engine.information.score import InformationScorer
+from engine.observability.audit import Audit, Auditor, observed_layer
+from engine.results import MeasuredLines, Scores
+from engine.shared_options import WhatIfOptions
+from engine.study import Study
+
+Built = TypeVar("Built")
+
+
+class Scorer:
+    """Scores new PMUs together with the study's existing ones, after the study's failures."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self._failures = failures = study.options(WhatIfOptions)
+        grid = study.grid
+        grid.positions(failures.failed_pmus, "The list of failed PMUs")
+        self._existing = grid.buses.number[study.sites.existing].tolist()
+        self._auditor = Auditor(study.replace(grid=grid.without_lines(failures.failed_lines)))
+        self._notes: list[str] = []
+
+    def working(self, pmus: Sequence[int]) -> list[int]:
+        return sorted({*pmus, *self._existing} - set(self._failures.failed_pmus))
+
+    def audit(self, pmus: Sequence[int], lines: MeasuredLines | None = None) -> Audit:
+        return self._auditor.audit(self.working(pmus), lines)
+
+    def information(self, pmus: Sequence[int], lines: MeasuredLines | None = None) -> float | None:
+        """The mutual information alone, which is quicker than all the scores."""
+        return self._information.nats(self.working(pmus), lines) if self._information else None
+
+    def score(self, pmus: Sequence[int], lines: MeasuredLines | None = None) -> Scores:
+        return self._score(pmus, lines)[0]
+
+    def score_with_layers(
+        self, pmus: Sequence[int], lines: MeasuredLines | None = None
+    ) -> tuple[Scores, list[Layer]]:
+        """The scores, with each bus's remaining angle error and whether it is observed."""
+        scores, errors = self._score(pmus, lines)
+        layers = [observed_layer(self.audit(pmus, lines))]
+        if self._information and errors is not None:
+            before = self._information.score(self._existing).error_deg
+            layers.insert(0, error_layers(self.study, before, errors)[0])
+        return scores, layers
+
+    def _score(
+        self, pmus: Sequence[int], lines: MeasuredLines | None = None
+    ) -> tuple[Scores, Floats | None]:
+        study, working = self.study, self.working(pmus)
+        new = study.grid.positions(sorted(set(pmus) - set(self._existing)), "The placement")
+        audit = self.audit(pmus, lines)
+        information = self._information.score(working, lines) if self._information else None
+        criteria = self._estimation.criteria(working, lines) if self._estimation else None
+        worst_loss = max(map(len, audit.blinded_by_loss.values()), default=0)
+        scores = Scores(
+            information_nats=information.nats if information else None,
+            information_standard_error=information.standard_error if information else None,
+            angle_error_deg=information.mean_error_deg if information else None,
+            criteria=criteria or dict.fromkeys(CRITERIA),
+            observed=audit.observed_count,
+            observed_after_loss=audit.observed_count - worst_loss,
+            unobserved=audit.unobserved,
+            observation_rule=self._auditor.rule,
+            cost=float(study.sites.cost[new].sum()),
+            notes=list(self._notes),
+        )
+        return scores, information.error_deg if information else None
+
+    @cached_property
+    def _information(self) -> InformationScorer | None:
+        return self._if_possible(InformationScorer)
+
+    @cached_property
+    def _estimation(self) -> EstimationScorer | None:
+        return self._if_possible(EstimationScorer)
+
+    def _if_possible(self, kind: Callable[..., Built]) -> Built | None:
+        """A yardstick that this grid cannot support leaves a note and does not stop the others."""
+        try:
+            return kind(self.study, dead_lines=self._failures.failed_lines)
+        except InputError as error:
+            if str(error) not in self._notes:
+                self._notes.append(str(error))
+            return None
+
+
+def own_placement(study: Study) -> tuple[list[int], MeasuredLines]:
+    """The user's own PMUs, and the lines of those that do not measure all of theirs."""
+    given, grid = study.options(WhatIfOptions), study.grid
+    grid.positions(given.pmus, "Your placement")
+    lines: MeasuredLines = {bus: [] for bus in given.pmus if study.sites.channel_limit == 0}
+    for near, far in given.pmu_lines:
+        grid.circuits_between(near, far, "The list of measured lines")
+        lines.setdefault(near, []).append(far)
+    return list(given.pmus), {bus: far for bus, far in lines.items() if bus in given.pmus}
+
+
+def as_own_placement(pmus: Sequence[int], lines: MeasuredLines) -> dict[str, list]:
+    """The settings that `own_placement` reads back as this placement."""
+    pairs = [(near, far) for near, ends in lines.items() for far in ends]
+    return {"pmus": list(pmus), "pmu_lines": pairs}
+
+
+def score(study: Study, pmus: Sequence[int] | None = None) -> Scores:
+    """Score the given new PMUs, or else those of the study's `pmus` option."""
+    asked = study if pmus is None else study.replace(pmus=[int(bus) for bus in pmus])
+    return Scorer(asked).score(*own_placement(asked))

@@ -1,0 +1,106 @@
+"""What a given placement is worth, and what the study's failures take from it."""
+
+from engine.errors import counted, name_buses
+from engine.exhibits import Category, KeyFigure, Layer, Record
+from engine.results import MeasuredLines, Scores
+from engine.scoring import Scorer, own_placement
+from engine.shared_options import WhatIfOptions
+from engine.study import Study
+from engine.wording import figure
+from engine.yardsticks import YARDSTICKS
+
+
+class WhatIf(Record):
+    pmus: list[int]
+    lines: MeasuredLines
+    scores: Scores  # after the failures
+    intact: Scores | None  # before them; None if nothing fails
+    dark: list[int]  # observed before the failures and not after
+    verdict: str
+    figures: list[KeyFigure]
+    layers: list[Layer]
+
+
+def assess(study: Study) -> WhatIf:
+    """Score the study's own placement, with and without its failed PMUs and lines."""
+    pmus, lines = own_placement(study)
+    failures = study.options(WhatIfOptions)
+    scores, layers = Scorer(study).score_with_layers(pmus, lines)
+    intact, dark = None, []
+    if failures.failed_pmus or failures.failed_lines:
+        intact = Scorer(study.replace(failed_pmus=None, failed_lines=None)).score(pmus, lines)
+        dark = sorted(set(scores.unobserved) - set(intact.unobserved))
+        layers.insert(0, _dark_layer(study, dark, intact.unobserved))
+        verdict = _loss_verdict(failures, intact, scores, dark)
+    else:
+        verdict = _own_verdict(pmus, scores)
+    return WhatIf(
+        pmus=pmus,
+        lines=lines,
+        scores=scores,
+        intact=intact,
+        dark=dark,
+        verdict=verdict,
+        figures=key_figures(scores),
+        layers=layers,
+    )
+
+
+def key_figures(scores: Scores) -> list[KeyFigure]:
+    figures = []
+    for key in ("information", "angle_error", "observed", "observed_after_loss"):
+        yardstick = YARDSTICKS[key]
+        if (value := yardstick.read(scores)) is not None:
+            unit = {"°": "°", "buses": f" of {_watched(scores):,}"}.get(yardstick.unit)
+            text = yardstick.text(value) + (unit or f" {yardstick.unit}")
+            figures.append(KeyFigure(label=yardstick.label, value=text, help=yardstick.help))
+    return figures
+
+
+def _watched(scores: Scores) -> int:
+    return scores.observed + len(scores.unobserved)
+
+
+def _own_verdict(pmus: list[int], scores: Scores) -> str:
+    verb = "observes" if len(pmus) == 1 else "observe"
+    verdict = (
+        f"Your {counted(len(pmus), 'PMU')} {verb} {scores.observed:,} of {_watched(scores):,} "
+        f"buses ({scores.observation_rule})"
+    )
+    if scores.angle_error_deg is None:
+        return f"{verdict}."
+    return f"{verdict}, with a mean angle error of {figure(scores.angle_error_deg, 2)}°."
+
+
+def _loss_verdict(failures: WhatIfOptions, intact: Scores, after: Scores, dark: list[int]) -> str:
+    pmus, lines = failures.failed_pmus, failures.failed_lines
+    lost = []
+    if pmus:
+        lost.append(f"the PMU at bus {pmus[0]}" if len(pmus) == 1 else f"{len(pmus)} PMUs")
+    if lines:
+        lost.append("line {}-{}".format(*lines[0]) if len(lines) == 1 else f"{len(lines)} lines")
+    who = name_buses(dark) if len(dark) <= 6 else counted(len(dark), "bus", "buses")
+    effect = f"{who} {'goes' if len(dark) == 1 else 'go'} dark" if dark else "no bus goes dark"
+    verdict = f"Without {' and '.join(lost)}, {effect}"
+    before, now = intact.information_nats, after.information_nats
+    if before is None or now is None:
+        return f"{verdict}."
+    if figure(before, 4) == figure(now, 4):
+        return f"{verdict} and information stays at {figure(now, 4)} nats."
+    change = "falls" if now < before else "rises"
+    return f"{verdict} and information {change} from {figure(before, 4)} to {figure(now, 4)} nats."
+
+
+def _dark_layer(study: Study, dark: list[int], unobserved_before: list[int]) -> Layer:
+    state = dict.fromkeys(unobserved_before, 2) | dict.fromkeys(dark, 1)
+    watched = zip(study.grid.buses.number.tolist(), study.sites.target, strict=True)
+    return Layer(
+        key="dark",
+        label="What goes dark",
+        values=[state.get(bus, 0) if target else None for bus, target in watched],
+        categories=[
+            Category(label="Still observed", tone="good"),
+            Category(label="Goes dark", tone="bad"),
+            Category(label="Never observed", tone="neutral"),
+        ],
+    )
