@@ -69,9 +69,14 @@
       this.show({ state: "cancelled", message: "Cancelled.", retry: true });
     }
 
-    // The store can hold a newer request for a moment before `request` below hears of it.
     awaits(news, request) {
-      return Boolean(news) && news.job === this.job && same(request, this.request);
+      if (!news || news.job !== this.job) return false;
+      if (same(request, this.request)) return true;
+      // The store holds a newer request, which `request` below is about to hear of.
+      this.stop();
+      this.job = null;
+      clearTimeout(this.slowTimer);
+      return false;
     }
   }
 

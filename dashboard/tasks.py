@@ -1,17 +1,57 @@
 """The work that a page can ask for, by name."""
 
+from functools import partial
+from pkgutil import resolve_name
+from typing import Any
+
+from pydantic import BaseModel
+
 from dashboard.jobs.task import Task
+from engine.examples.catalogue import EXAMPLES
 from engine.methods import METHODS
-from engine.shared_options import WhatIfOptions
+from engine.run import Memo, Run
 from engine.solving import recall, solve
 from engine.study import Study
 
 #: Imported once, before jobs are forked. The first job waits for all of them.
-PRELOAD = ("engine.information.solve",)
+PRELOAD = (
+    "engine.information.solve",
+    "engine.estimation.solve",
+    "engine.observability.solve",
+    "engine.comparison.scorecard",
+    "engine.wams.front",
+)
+_SCORED_AT_ONCE = 400  # buses; up to here, scoring is quicker than starting a job
 
 
-def _ignored_by_method(study: Study) -> tuple[str, ...]:
-    return (*METHODS[study.method].ignores, *WhatIfOptions.model_fields)
+def _call(name: str, *arguments: Any) -> BaseModel:
+    """Import on first use: the web process never runs most of these."""
+    return resolve_name(name)(*arguments)
 
 
-TASKS: dict[str, Task] = {"place": Task(solve, recall, _ignored_by_method)}
+def _what_if(study: Study, run: Run | None = None) -> BaseModel:
+    return _call("engine.whatif:assess", study)
+
+
+def _what_if_at_once(study: Study, memo: Memo) -> BaseModel | None:
+    plain = not study.settings.keys() & {"load_profile", "failure_scenarios"}
+    return _what_if(study) if plain and study.grid.bus_count <= _SCORED_AT_ONCE else None
+
+
+def _simulate(study: Study, run: Run) -> BaseModel:
+    pmus = [*study.settings.get("pmus", ()), *study.settings.get("existing", ())]
+    return _call("engine.estimation.simulation:check_by_simulation", study, sorted(set(pmus)), run)
+
+
+def _reproduce(key: str, study: Study, run: Run) -> BaseModel:
+    return _call("engine.examples.reproduce:reproduce", key, run)
+
+
+TASKS: dict[str, Task] = {
+    "place": Task(solve, recall, lambda study: METHODS[study.method].ignores),
+    "whatif": Task(_what_if, _what_if_at_once),
+    "simulate": Task(_simulate),
+    "compare": Task(partial(_call, "engine.comparison.scorecard:compare")),
+    "plan": Task(partial(_call, "engine.wams.front:pareto")),
+    **{f"example/{key}": Task(partial(_reproduce, key)) for key in EXAMPLES},
+}

@@ -1,0 +1,82 @@
+/* What buttons do. A button names its action in `data-action`, and its arguments in `data-*`. */
+(function () {
+  const pmu = (window.pmu = window.pmu || {});
+  const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+  const SITE_ROLES = ["require", "forbid", "existing"];
+  let toastTimer = null;
+
+  const without = (name, item) => pmu.study.items(name).filter((other) => other !== item);
+
+  function toggled(name, item) {
+    const rest = without(name, item);
+    return (rest.length < pmu.study.items(name).length ? rest : [...rest, item]).join(",");
+  }
+
+  pmu.toast = function (text) {
+    const toast = document.getElementById("toast");
+    toast.textContent = text;
+    toast.dataset.open = true;
+    clearTimeout(toastTimer);
+    toastTimer = setTimeout(() => (toast.dataset.open = false), 2500 + 50 * text.length);
+  };
+
+  const actions = {
+    set: ({ changes }) => pmu.study.set(JSON.parse(changes)),
+    glance: ({ changes }) => pmu.study.set(JSON.parse(changes), { glance: true }),
+    toggle: ({ name, item }) => pmu.study.set({ [name]: toggled(name, item) }),
+    undo: () => pmu.study.undo(),
+    dialog: ({ name }) => setProps(name, { opened: true }),
+    close: ({ name }) => setProps(name, { opened: false }),
+    inspect: ({ item }) => pmu.grid.inspect(item || null, { reveal: true }),
+    zoom: ({ item }) => pmu.grid.zoomBy(Number(item)),
+    fit: () => pmu.grid.fit(),
+    narrow: ({ item }) => pmu.grid.narrow(item || null),
+    export: ({ name }) => setProps("export-wanted", { data: { kind: name, at: Date.now() } }),
+
+    /* A bus has one role at most, so choosing one takes it out of the others. */
+    role({ name, item }) {
+      const others = SITE_ROLES.map((role) => [role, without(role, item).join(",")]);
+      pmu.study.set({ ...Object.fromEntries(others), [name]: toggled(name, item) });
+    },
+
+    simulate() {
+      pmu.requests.simulate();
+      setProps("simulate-dialog", { opened: true });
+    },
+
+    example({ changes, name }) {
+      pmu.study.open(JSON.parse(changes));
+      actions.published({ name });
+    },
+
+    published({ name }) {
+      pmu.requests.send("example", { ...pmu.study.schema().blank_request, task: name });
+      setProps("example-dialog", { opened: true });
+    },
+
+    async share() {
+      try {
+        await navigator.clipboard.writeText(location.href);
+        pmu.toast("Link copied. It opens this screen for anyone who can reach this server.");
+      } catch {
+        pmu.toast("The address bar holds this whole study. Copy the link from there.");
+      }
+    },
+  };
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-action]");
+    if (button) actions[button.dataset.action](button.dataset);
+  });
+
+  document.addEventListener("keydown", (event) => {
+    const typing = event.target.closest("input, textarea, [role=dialog]");
+    if (typing) return;
+    if (event.key === "z" && (event.ctrlKey || event.metaKey)) pmu.study.undo();
+    if (event.key === "Escape") pmu.grid.inspect(null);
+    if (event.key === "/") {
+      event.preventDefault();
+      document.getElementById("bus-search").focus();
+    }
+  });
+})();

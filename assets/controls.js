@@ -1,0 +1,129 @@
+/* Keeps every control showing the study, and sends what the user changes back into it. */
+(function () {
+  const pmu = (window.pmu = window.pmu || {});
+  const written = new Map();
+  const SLIDERS = ["budget", "failure-probability", "noise"];
+  let dials = {};
+
+  function write(id, props) {
+    const name = JSON.stringify(id);
+    const before = written.get(name) || {};
+    const changed = Object.entries(props).filter(([prop, value]) => before[prop] !== value);
+    if (!changed.length) return;
+    written.set(name, { ...before, ...props });
+    window.dash_clientside.set_props(id, Object.fromEntries(changed));
+  }
+
+  /* False when a control only echoes what was written to it. */
+  function byUser(id, prop, value) {
+    const name = JSON.stringify(id);
+    const before = written.get(name);
+    if (!before || before[prop] === value) return false;
+    written.set(name, { ...before, [prop]: value });
+    return true;
+  }
+
+  function number(text, fallback) {
+    return text === undefined || Number.isNaN(Number(text)) ? fallback : Number(text);
+  }
+
+  function budgetDial(state, facts, placed, span) {
+    if (state.view === "plan") {
+      const [low, high] = span || [0, 1000];
+      const step = 10 ** Math.max(0, Math.floor(Math.log10(Math.max(high - low, 1))) - 2);
+      const [min, max] = [low, high].map((cost) => Math.ceil(cost / step) * step);
+      const value = number(state.plan_budget, max);
+      return { key: "plan_budget", min, max: Math.max(max, min + step), step, value, unit: "$" };
+    }
+    const solved = state.view === "place" && placed && placed.request.grid === state.grid;
+    const open = solved && (state.money_budget || !state.budget);
+    const value = open ? placed.count : number(state.budget, facts.default_budget);
+    const max = Math.min(facts.buses, Math.max(facts.slider_budget, value));
+    return { key: "budget", min: 0, max, step: 1, value, unit: value === 1 ? "PMU" : "PMUs" };
+  }
+
+  function optionDial(state, key) {
+    return { key, value: number(state[key], Number(pmu.study.schema().options[key])) };
+  }
+
+  function ignoredBecause(state, key) {
+    if (state.view === "plan") return key === "noise_deg" ? "Not used in planning" : "";
+    if (key === "budget" && state.money_budget) return "Replaced by the money budget";
+    const ignored = pmu.study.schema().ignores[state.method] || [];
+    return state.view === "place" && ignored.includes(key) ? "Not used by this method" : "";
+  }
+
+  const typedValue = (text) => String(text).replace(/[\s$%°]/g, "");
+
+  pmu.controls = {
+    show(state, facts, placed, span) {
+      document.body.dataset.view = state.view;
+      for (const button of document.querySelectorAll("[data-choice]")) {
+        const { choice, value } = button.dataset;
+        button.setAttribute("aria-pressed", state[choice] === value);
+      }
+      document.getElementById("undo").setAttribute("aria-disabled", !pmu.study.canUndo());
+      if (!facts) return;
+      write("grid-picker", { value: facts.reference });
+      const failure = state.view === "plan" ? "line_outage_probability" : "failure_probability";
+      dials = {
+        budget: budgetDial(state, facts, placed, span),
+        "failure-probability": optionDial(state, failure),
+        noise: optionDial(state, "noise_deg"),
+      };
+      for (const id of SLIDERS) {
+        const { key, unit, ...props } = dials[id];
+        const text = unit === "$" ? props.value.toLocaleString("en-US") : String(props.value);
+        const row = document.getElementById(`${id}-row`);
+        write(id, props);
+        write(`${id}-value`, { value: text });
+        if (unit) row.querySelector(".dial-unit").textContent = unit;
+        row.querySelector(".dial-note").textContent = ignoredBecause(state, key);
+      }
+    },
+
+    slid(id, value) {
+      if (!byUser(id, "value", value)) return;
+      const unlimited = dials[id].key === "plan_budget" && value >= dials[id].max;
+      pmu.study.set({ [dials[id].key]: unlimited ? null : Number(value.toPrecision(12)) });
+    },
+
+    typed(id, text) {
+      if (!byUser(`${id}-value`, "value", text)) return;
+      // In a count or a sum of money a comma groups digits; in a small number it is the point.
+      const plain = typedValue(text).replace(/,/g, id === "budget" ? "" : ".");
+      const percent = id === "failure-probability" && /%/.test(text) && plain !== "";
+      pmu.study.set({ [dials[id].key]: percent ? Number(plain) / 100 : plain });
+      window.dash_clientside.set_props("study", { data: { ...pmu.study.get() } });
+    },
+
+    pickedGrid(value) {
+      if (value && byUser("grid-picker", "value", value)) pmu.study.switchGrid(value);
+    },
+
+    /* Fields come and go with their forms; `kind` is "field" for text, "flag" for a switch. */
+    showFields(state, fields, values) {
+      const defaults = pmu.study.schema().options;
+      fields.forEach((id, at) => {
+        const prop = id.kind === "flag" ? "checked" : "value";
+        const text = state[id.name] ?? defaults[id.name] ?? "";
+        written.set(JSON.stringify(id), { [prop]: values[at] });
+        write(id, { [prop]: id.kind === "flag" ? text === "true" : text });
+      });
+    },
+
+    editedFields(fields, values) {
+      const { triggered } = window.dash_clientside.callback_context;
+      const defaults = pmu.study.schema().options;
+      const state = pmu.study.get();
+      // A new form fires all of its fields at once, and a user only ever changes one.
+      if (triggered.length !== 1 || !triggered[0].prop_id.startsWith("{")) return;
+      const name = JSON.parse(triggered[0].prop_id.replace(/\.\w+$/, "")).name;
+      const at = fields.findIndex((id) => id.name === name);
+      if (at < 0) return;
+      const text = String(values[at] ?? "").trim();
+      if (text === (state[name] ?? defaults[name] ?? "")) return;
+      pmu.study.set({ [name]: text === defaults[name] ? null : text });
+    },
+  };
+})();

@@ -1,0 +1,36 @@
+/* Plotly drops a rotation when the figure changes under the pointer, so a growing front is held
+   back while the pointer is down, and drawn from the user's own camera on release. */
+(function () {
+  const pmu = (window.pmu = window.pmu || {});
+  let holding = false;
+  let waiting = null;
+
+  function draw(figure) {
+    const scene = document.querySelector("#front .js-plotly-plot")?._fullLayout?.scene?._scene;
+    const layout = { ...figure.layout };
+    if (scene && layout.scene) layout.scene = { ...layout.scene, camera: scene.getCamera() };
+    window.dash_clientside.set_props("front", { figure: { ...figure, layout } });
+  }
+
+  function release() {
+    if (!holding) return;
+    // A short wait lets Plotly finish the click or the rotation first.
+    setTimeout(() => {
+      holding = false;
+      if (waiting) draw(waiting);
+      waiting = null;
+    }, 60);
+  }
+
+  document.addEventListener("pointerdown", (e) => (holding = Boolean(e.target.closest("#front"))), true);
+  for (const name of ["pointerup", "pointercancel"]) window.addEventListener(name, release, true);
+
+  pmu.front = {
+    select: (plan) => plan && pmu.study.set({ plan }, { glance: true }),
+
+    offer(figure) {
+      if (figure && holding) waiting = figure;
+      else if (figure) draw(figure);
+    },
+  };
+})();

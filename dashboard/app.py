@@ -1,0 +1,119 @@
+"""The dashboard. Importing this does no work, and an app keeps no state outside itself."""
+
+import logging
+from pathlib import Path
+
+import dash_mantine_components as dmc
+from dash import Dash, html
+
+from dashboard.jobs.channel import channel_stores, register_channel
+from dashboard.jobs.service import JobService
+from dashboard.serving.config import MEGABYTE, ServerConfig
+from dashboard.serving.guards import install_guards
+from dashboard.views import (
+    advanced,
+    bus_card,
+    compare,
+    examples,
+    export,
+    place,
+    plan,
+    rail,
+    simulation,
+    sites,
+    stage,
+    upload,
+    wiring,
+)
+from dashboard.views.header import header
+from dashboard.views.widgets import Node, instruct
+from engine.errors import InputError
+
+_THEME = {
+    "fontFamily": "var(--font)",
+    "defaultRadius": 7,
+    "fontSizes": {"xs": "0.78rem", "sm": "0.8125rem", "md": "0.8125rem"},
+    "colors": {
+        "dark": [
+            *("#eaeff6", "#c3cddb", "#9aa8bb", "#75849a", "#364357"),
+            *("#2c3748", "#1e2735", "#161d28", "#111721", "#0d1219"),
+        ]
+    },
+}
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icons/logo.svg">{%css%}</head>
+<body data-view="place">{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def create_app(config: ServerConfig | None = None) -> Dash:
+    config = config or ServerConfig.from_environment()
+    service = JobService(config)
+    app = Dash(
+        __name__,
+        title="PMU Planner",
+        update_title=None,
+        assets_folder=str(_assets()),
+        index_string=_PAGE,
+        background_callback_manager=service.manager,
+        on_error=_tell_user,
+    )
+    app.layout = _layout(config)
+    for channel in wiring.CHANNELS:
+        register_channel(app, service, channel)
+    for part in (wiring, rail, advanced):
+        part.register(app)
+    for view in (
+        stage,
+        bus_card,
+        place,
+        simulation,
+        compare,
+        plan,
+        upload,
+        sites,
+        examples,
+        export,
+    ):
+        view.register(app, service)
+    install_guards(app.server, config, service)
+    return app
+
+
+def _assets() -> Path:
+    """Inside the package once installed, and beside it in a checkout."""
+    package = Path(__file__).parent
+    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
+
+
+def _layout(config: ServerConfig) -> Node:
+    main = html.Main(
+        [place.layout(), compare.layout(), plan.layout(), stage.stage()], className="main"
+    )
+    return dmc.MantineProvider(
+        [
+            html.Div([header(), rail.rail(), main], className="shell"),
+            html.Div(id="toast", className="toast", role="status"),
+            *upload.layout(),
+            *sites.layout(),
+            simulation.layout(),
+            examples.layout(),
+            *export.layout(),
+            bus_card.card_store(),
+            *wiring.layout(int(config.upload_mb * MEGABYTE)),
+            *(store for channel in wiring.CHANNELS for store in channel_stores(channel)),
+        ],
+        id="theme",
+        theme=_THEME,
+    )
+
+
+def _tell_user(error: Exception) -> None:
+    """The error boundary of every plain callback: the screen stays as it was."""
+    if not isinstance(error, InputError):
+        logging.getLogger(__name__).error("A callback failed", exc_info=error)
+        error = InputError(
+            "That did not work; the server's log has the details. Your study is intact."
+        )
+    instruct(toast=str(error))

@@ -1,0 +1,122 @@
+"""What each command does. Engine modules are imported where needed, to keep the others quick."""
+
+import argparse
+import json
+import sys
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import engine
+from dashboard.cli import printing
+from dashboard.cli.progress import terminal_progress
+from dashboard.option_specs import all_specs
+from engine.errors import InputError
+from engine.run import Run
+from engine.study import Study
+
+Answer = tuple[dict[str, Any], str]  # for programs, and for people
+_DRAWING_ONLY = {"layers", "charts", "figures", "links", "links_label", "settled"}
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    if arguments.command == "serve":
+        from dashboard.serving.local import serve
+
+        serve(arguments.host, arguments.port, not arguments.no_browser)
+        return
+    data, text = _answer(arguments)
+    print(json.dumps(data, allow_nan=False) if arguments.json else text)
+
+
+def _answer(arguments: argparse.Namespace) -> Answer:
+    if arguments.command == "cases":
+        from engine.grid.bundled import cases
+
+        return {"cases": [asdict(case) for case in cases().values()]}, printing.cases(cases())
+    if arguments.command == "info":
+        from engine.grid.summary import summarise
+
+        summary = summarise(engine.load_grid(*arguments.grid))
+        return summary.model_dump(mode="json"), printing.summary(summary)
+    if arguments.command == "run":
+        from engine.study_file import read_study
+
+        saved = read_study(_read(arguments.study))
+        study, command = saved.study, saved.command
+    else:
+        study, command = _study(arguments), arguments.command
+    with terminal_progress(sys.stderr) as listener:
+        return _SOLVERS[command](study, Run(study.basics.time_limit, listener))
+
+
+def _read(path: str) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read '{path}': {error.strerror}. Check the path.") from None
+
+
+def _study(arguments: argparse.Namespace) -> Study:
+    from engine.readers.text import decode_text
+
+    grid = engine.load_grid(*arguments.grid)
+    settings: dict[str, Any] = {}
+    if arguments.sites:
+        from engine.readers.site_table import read_site_table
+
+        settings |= read_site_table(Path(arguments.sites).name, _read(arguments.sites), grid)
+    for name, spec in all_specs().items():
+        if (value := getattr(arguments, name, None)) is not None:
+            from_file = spec.kind == "list" and value.startswith("@")
+            settings[name] = decode_text(_read(value[1:])) if from_file else value
+    return Study(grid, getattr(arguments, "method", "information"), **settings)
+
+
+def _place(study: Study, run: Run) -> Answer:
+    placement = engine.solve(study, run)
+    data = placement.model_dump(mode="json", exclude=_DRAWING_ONLY)
+    text = printing.placement(placement)
+    if study.settings.keys() & {"failed_pmus", "failed_lines", "pmus"}:
+        from engine.scoring import as_own_placement
+        from engine.whatif import assess
+
+        own = {} if "pmus" in study.settings else as_own_placement(placement.pmus, placement.lines)
+        what_if = assess(study.replace(**own))
+        data["what_if"] = what_if.model_dump(mode="json", exclude=_DRAWING_ONLY)
+        text += f"\n\n{what_if.verdict}"
+    return data, text
+
+
+def _score(study: Study, run: Run) -> Answer:
+    from engine.whatif import assess
+
+    what_if = assess(study)
+    data = {"pmus": what_if.pmus, **what_if.scores.model_dump(mode="json"), "dark": what_if.dark}
+    return data, printing.scores(what_if.verdict, what_if.scores)
+
+
+def _compare(study: Study, run: Run) -> Answer:
+    comparison = engine.compare(study, run)
+    data = comparison.model_dump(mode="json", exclude={"entries", "sweeps"})
+    data["methods"] = {
+        entry.name: entry.model_dump(mode="json", exclude={"name", "state", "remark"})
+        for entry in comparison.entries
+        if entry.scores
+    }
+    data["skipped"] = {entry.name: entry.remark for entry in comparison.entries if not entry.scores}
+    return data, printing.comparison(comparison)
+
+
+def _pareto(study: Study, run: Run) -> Answer:
+    front = engine.pareto(study, run)
+    return front.model_dump(mode="json", exclude={"settled"}), printing.front(front)
+
+
+_SOLVERS: dict[str, Callable[[Study, Run], Answer]] = {
+    "place": _place,
+    "score": _score,
+    "compare": _compare,
+    "pareto": _pareto,
+}

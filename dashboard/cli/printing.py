@@ -1,0 +1,83 @@
+"""Results as text for a terminal."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from dashboard.tabulate import cell_text, plan_table, scorecard_table, summary_facts
+from engine.comparison.results import Comparison
+from engine.errors import listing
+from engine.exhibits import Table
+from engine.grid.bundled import Case
+from engine.grid.summary import GridSummary
+from engine.results import Placement, Scores
+from engine.wams.results import Front
+from engine.wording import figure
+from engine.yardsticks import YARDSTICKS
+
+
+def cases(catalogue: Mapping[str, Case]) -> str:
+    rows = [[case.name, case.title, f"{case.buses:,} buses"] for case in catalogue.values()]
+    return _columns(rows)
+
+
+def summary(grid: GridSummary) -> str:
+    return _sections(_plain(grid.name), _columns(summary_facts(grid)), _notes(grid.warnings))
+
+
+def placement(result: Placement) -> str:
+    bound = "none" if result.bound is None else figure(result.bound, 6)
+    facts = [
+        ("PMUs", ", ".join(map(str, result.pmus)) or "none"),
+        *([("Existing", ", ".join(map(str, result.existing)))] if result.existing else []),
+        ("Status", result.status + (", stopped by the time limit" if result.timed_out else "")),
+        (result.objective_label, figure(result.objective, 6)),
+        ("Bound", bound),
+        *((key.label, key.value) for key in result.figures),
+        ("Solve time", f"{result.seconds:.2f} s"),
+    ]
+    tables = [f"{table.title}\n{_table(table)}" for table in result.tables if table.rows]
+    return _sections(result.verdict, _columns(facts), *tables, _notes(result.notes))
+
+
+def scores(verdict: str, result: Scores) -> str:
+    facts = [(stick.title, stick.text(stick.read(result))) for stick in YARDSTICKS.values()]
+    facts.append(("Unobserved", listing(result.unobserved, 30) or "none"))
+    return _sections(verdict, _columns(facts), _notes(result.notes))
+
+
+def comparison(result: Comparison) -> str:
+    table = scorecard_table(result, formatted=True)
+    # Methods run across, because there are fewer of them than yardsticks.
+    across = list(zip(table.columns, *table.rows, strict=True))
+    sites = [
+        (entry.title, ", ".join(map(str, entry.pmus)) if entry.scores else entry.remark)
+        for entry in result.entries
+    ]
+    return _sections(result.verdict, _columns(across), _columns(sites), _notes(result.notes))
+
+
+def front(result: Front) -> str:
+    return _sections(result.verdict, _table(plan_table(result.plans)), _notes(result.notes))
+
+
+def _table(table: Table) -> str:
+    rows = [list(map(cell_text, table.columns, row)) for row in table.rows]
+    return _columns([table.columns, *rows])
+
+
+def _plain(text: object) -> str:
+    """Names come from files, and a terminal would obey their control characters."""
+    return "".join(letter if letter.isprintable() else " " for letter in str(text))
+
+
+def _columns(rows: Iterable[Sequence[object]]) -> str:
+    cells = [[_plain(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def _notes(notes: Iterable[str]) -> str:
+    return "\n".join(f"- {_plain(note)}" for note in notes)
+
+
+def _sections(*parts: str) -> str:
+    return "\n\n".join(filter(None, parts))

@@ -1,0 +1,1 @@
+"""Files that leave the room: tables, pictures and the report."""

@@ -1,0 +1,61 @@
+"""Every file that the page can download, by kind."""
+
+import re
+from collections.abc import Mapping
+
+from dashboard.exports import spreadsheets
+from dashboard.exports.report import report
+from dashboard.figures.picture import grid_picture
+from dashboard.jobs.service import JobService
+from dashboard.screen import Outcome, Screen
+from dashboard.site_rows import site_rows
+from dashboard.state import COMMANDS, DISPLAY_KEYS, State, request_of
+from engine.errors import InputError
+from engine.readers.template import table_template
+from engine.study_file import SavedStudy, write_study
+
+_TABLES = {
+    "placements": spreadsheets.placements,
+    "scorecard": spreadsheets.scorecard,
+    "plans": spreadsheets.plans,
+    "devices": spreadsheets.devices,
+}
+
+
+def export_file(
+    kind: str, service: JobService, state: State, outcomes: Mapping[str, Outcome]
+) -> tuple[str, bytes]:
+    """A file's name and content. The browser turns the content of a .png from SVG into pixels."""
+    if kind == "template":
+        return "grid-template.xlsx", table_template()
+    grid = service.grids.get(state["grid"])
+    stem = re.sub(r"[^\w-]+", "-", grid.name).strip("-")[:60] or "grid"
+    if kind == "sites":
+        return f"{stem}-sites.csv", spreadsheets.sites(site_rows(grid, state))
+    if kind == "study":
+        display = {key: text for key, text in state.items() if key in DISPLAY_KEYS}
+        saved = SavedStudy(service.study(request_of(state)), COMMANDS[state["view"]], display)
+        return f"{stem}-study.json", write_study(saved)
+
+    screen = _current_screen(service, state, outcomes)
+    if kind in _TABLES:
+        return f"{stem}-{kind}.csv", _TABLES[kind](screen)
+    scene = screen.scene
+    picture = grid_picture(
+        grid, service.grids.positions(screen.reference), scene.paint, scene.title
+    )
+    if kind == "report":
+        return f"{stem}-report.html", report(screen, picture).encode()
+    return f"{stem}-grid.{'png' if kind == 'png' else 'svg'}", picture.encode()
+
+
+def _current_screen(service: JobService, state: State, outcomes: Mapping[str, Outcome]) -> Screen:
+    """A dimmed result answers an earlier question, and must not leave under this one's name."""
+    view = state["view"]
+    answered = {
+        name: outcome for name, outcome in outcomes.items() if outcome and outcome["result"]
+    }
+    asks_what_if = view == "place" and state.keys() & {"pmus", "failed_pmus", "failed_lines"}
+    if ("whatif" if asks_what_if else view) not in answered:
+        raise InputError("There is no result for these settings yet. Export when it is on screen.")
+    return Screen(service, view, state, **answered)

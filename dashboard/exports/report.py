@@ -1,0 +1,59 @@
+"""One HTML file that opens offline and prints."""
+
+from datetime import date
+from importlib.resources import files
+
+from jinja2 import Environment
+from plotly.offline import get_plotlyjs
+
+from dashboard.exports.story import story_of
+from dashboard.option_specs import all_specs
+from dashboard.option_use import groups_for
+from dashboard.screen import Screen
+from dashboard.state import COMMANDS
+from dashboard.tabulate import cell_text, summary_facts
+from engine.exhibits import Table
+from engine.grid.bundled import cases, is_bundled
+from engine.grid.summary import summarise
+from engine.options import as_text
+from engine.version import __version__
+
+
+def report(screen: Screen, picture: str) -> str:
+    """`picture` is SVG whose text is already escaped; the template escapes all else."""
+    grid, story = screen.study.grid, story_of(screen)
+    facts = "; ".join(f"{label.lower()} {value}" for label, value in summary_facts(summarise(grid)))
+    case = cases()[grid.name] if is_bundled(grid) else None
+    source = (files("dashboard.exports") / "report.html").read_text(encoding="utf-8")
+    return (
+        Environment(autoescape=True)
+        .from_string(source)
+        .render(
+            grid=grid.name,
+            date=date.today().isoformat(),
+            story=story,
+            picture=picture,
+            figures=[chart.figure for chart in story.charts],
+            grid_facts=f"{grid.name}: {facts}.",
+            assumptions=_assumptions(screen),
+            notes=[*story.notes, *grid.warnings],
+            credit=f"Grid data: {case.source} {case.terms}" if case else "",
+            version=__version__,
+            plotly=get_plotlyjs(),
+            cell_text=cell_text,
+        )
+    )
+
+
+def _assumptions(screen: Screen) -> Table:
+    """Every option in force, defaults too, but for switches that are off and empty lists."""
+    rows: list[list] = []
+    for _, _, names in groups_for(COMMANDS[screen.view]):
+        for spec in (all_specs()[name] for name in names):
+            text = screen.display.get(spec.name, as_text(spec.default))
+            if text not in ("", "false"):
+                value = "yes" if spec.kind == "flag" else spec.choices.get(text, text)
+                rows.append([spec.label, f"{value} {spec.unit}".strip(), spec.help])
+    return Table(
+        key="assumptions", title="Assumptions", columns=["Setting", "Value", "Meaning"], rows=rows
+    )

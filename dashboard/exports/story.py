@@ -1,0 +1,164 @@
+"""What a report says for each view: the question, the recommendation and the evidence."""
+
+from dataclasses import dataclass, field
+
+from dashboard.exports.scored import scored_placements
+from dashboard.figures.charts import Figure, chart_figure
+from dashboard.figures.curves import sweep_chart
+from dashboard.figures.front import trade_off_figure
+from dashboard.screen import Screen
+from dashboard.tabulate import bill_table, plan_figures, plan_table, scorecard_table, side_by_side
+from engine.comparison.results import OWN, Comparison, Entry
+from engine.errors import counted
+from engine.estimation.options import EstimationOptions
+from engine.exhibits import Chart, KeyFigure, Table
+from engine.methods import METHODS
+from engine.options import as_text
+from engine.results import Placement
+from engine.wams.details import describe_plan
+from engine.wording import dollars, figure, percent
+from engine.yardsticks import YARDSTICKS
+
+
+@dataclass(frozen=True)
+class Illustration:
+    title: str
+    help: str
+    figure: Figure
+
+
+@dataclass
+class Story:
+    question: str
+    verdict: str
+    figures: list[KeyFigure] = field(default_factory=list)
+    advice: list[str] = field(default_factory=list)
+    bounds: list[str] = field(default_factory=list)
+    charts: list[Illustration] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def story_of(screen: Screen) -> Story:
+    return {"place": _place, "compare": _compare, "plan": _plan}[screen.view](screen)
+
+
+def _buses(numbers: list[int]) -> str:
+    return ", ".join(map(str, numbers)) or "none"
+
+
+def _drawn(chart: Chart, method: str) -> Illustration:
+    return Illustration(chart.title, chart.help, chart_figure(chart, method))
+
+
+def _scorecard(comparison: Comparison) -> Table:
+    """Methods run across, so that it fits a printed page."""
+    table = scorecard_table(comparison, formatted=True)
+    head, *rows = map(list, zip(table.columns, *table.rows, strict=True))
+    return Table(key=table.key, title=table.title, columns=["Yardstick", *head[1:]], rows=rows)
+
+
+def _place(screen: Screen) -> Story:
+    placement, what_if = screen.placement, screen.what_if
+    shown = what_if or placement
+    assert shown is not None
+    question = f"Where should {counted(len(shown.pmus), 'PMU')} go on {screen.study.grid.name}?"
+    story = Story(
+        question, shown.verdict, shown.figures, tables=[_scorecard(scored_placements(screen))]
+    )
+    if what_if and "pmus" in screen.display:
+        story.advice.append(f"Your placement: {_buses(what_if.pmus)}.")
+        story.bounds.append("Your placement was only scored, so it has no bound.")
+    if placement:
+        method, sites = METHODS[placement.method], _buses(placement.pmus)
+        story.advice.append(f"{method.title} method: install at buses {sites}. {method.summary}")
+        story.advice += [placement.verdict] if what_if else []
+        story.bounds.append(_placement_bound(placement))
+        story.charts = [_drawn(chart, placement.method) for chart in placement.charts]
+        story.tables += placement.tables
+        story.notes = placement.notes
+    return story
+
+
+def _placement_bound(placement: Placement) -> str:
+    value = f"{placement.objective_label}: {figure(placement.objective, 6)}."
+    if placement.status == "optimal":
+        return f"{value} This is proven optimal under the assumptions below."
+    if placement.bound is None:
+        return f"{value} There is no bound on how much better another placement could be."
+    gap = "" if placement.gap is None else f", a gap of {percent(placement.gap)}"
+    stopped = " The time limit ended the search." if placement.timed_out else ""
+    return f"{value} No placement within the budget can pass {figure(placement.bound, 6)}{gap}.{stopped}"
+
+
+def _compare(screen: Screen) -> Story:
+    study, comparison = screen.study, screen.comparison
+    criterion = study.options(EstimationOptions).criterion
+    sweeps = [(key, "budget") for key in ("information", criterion, "observed")]
+    sweeps += [("information", "failure_probability"), ("information", "noise_deg")]
+    charts = [sweep_chart(study, comparison, YARDSTICKS[key], against) for key, against in sweeps]
+    sites: list[list] = [
+        [e.title, _buses(e.pmus) if e.scores else e.remark] for e in comparison.entries
+    ]
+    return Story(
+        f"Which method places PMUs best on {study.grid.name}?",
+        comparison.verdict,
+        advice=_common_ground(comparison),
+        bounds=[_entry_bound(entry) for entry in comparison.entries if entry.scores],
+        charts=[_drawn(chart, "random") for chart in charts if chart.series],
+        tables=[
+            _scorecard(comparison),
+            Table(key="sites", title="Placements", columns=["Method", "Buses"], rows=sites),
+        ],
+        notes=comparison.notes,
+    )
+
+
+def _common_ground(comparison: Comparison) -> list[str]:
+    chosen = [set(e.pmus) for e in comparison.entries if e.scores and e.name not in (OWN, "random")]
+    if len(chosen) < 2:
+        return []
+    popular = sorted(
+        bus for bus in set().union(*chosen) if 2 * sum(bus in s for s in chosen) > len(chosen)
+    )
+    return [f"Buses that most of the {len(chosen)} methods choose: {_buses(popular)}."]
+
+
+def _entry_bound(entry: Entry) -> str:
+    if entry.status == "optimal":
+        return f"{entry.title}: proven optimal by its own objective."
+    if entry.gap is None:
+        return f"{entry.title}: no bound."
+    return f"{entry.title}: its own objective can improve by at most {percent(entry.gap)}."
+
+
+def _plan(screen: Screen) -> Story:
+    study, front, chosen = screen.study, screen.front, screen.chosen_plans
+    proven = sum(plan.proven for plan in screen.plans)
+    extent = "complete" if front.complete else "not proven complete: further trade-offs may exist"
+    story = Story(
+        f"What does a measurement system for {study.grid.name} cost?",
+        front.verdict,
+        bounds=[
+            f"{proven} of the {len(screen.plans)} plans listed are proven Pareto-optimal.",
+            f"The front is {extent}.",
+        ],
+        notes=front.notes,
+    )
+    if len(screen.plans) < len(front.plans):
+        story.advice.append(f"Only plans within {dollars(screen.money_limit)} are listed.")
+    if not chosen:
+        return story
+    plan, bills = chosen[0], [describe_plan(study, each).bill for each in chosen]
+    story.figures = plan_figures(plan)
+    story.advice += [
+        f"PMUs at buses: {_buses([pmu.bus for pmu in plan.pmus])}.",
+        f"Relays, each at its line's first bus: {as_text(plan.relays) or 'none'}.",
+        f"Concentrators at buses: {_buses(plan.pdcs)}.",
+        f"The control centre is at bus {front.control_centre}.",
+    ]
+    help = "Each point is a plan, and the selected one is ringed."
+    story.charts = [Illustration("Trade-offs", help, trade_off_figure(screen.plans, chosen, ""))]
+    pair = [side_by_side(chosen, bills)] if len(chosen) > 1 else []
+    story.tables = [bill_table(bills[0]), *pair, plan_table(screen.plans)]
+    return story

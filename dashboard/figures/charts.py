@@ -1,0 +1,116 @@
+"""A result's chart as a Plotly figure. Plain dictionaries skip Plotly's slow validation."""
+
+from html import escape
+from typing import Any
+
+from dashboard.figures.palette import NEUTRAL, method_colour, translucent
+from engine.exhibits import Chart, Series
+
+Figure = dict[str, Any]
+FONT = 'Inter, "Segoe UI", system-ui, Arial, sans-serif'
+_MOST_BARS = 700  # beyond this, bars are thinner than a pixel and slow to draw
+_MOST_MARKERS = 30
+_DASHES = ("dot", "dashdot", "longdash", "solid")
+
+
+def base_layout(**layout: Any) -> dict[str, Any]:
+    return {
+        "margin": {"l": 8, "r": 14, "t": 8, "b": 8},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "font": {"family": FONT, "size": 11.5, "color": "#5b6778"},
+        "hoverlabel": {
+            "bgcolor": "#17202e",
+            "bordercolor": "#17202e",
+            "font": {"color": "#fff", "family": FONT, "size": 12},
+        },
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "itemwidth": 30},
+        **layout,
+    }
+
+
+def axis(title: str, *, log: bool = False, **settings: Any) -> dict[str, Any]:
+    scale = {"type": "log", "exponentformat": "e", "minorloglabels": "complete"} if log else {}
+    return {
+        "title": {"text": escape(title, quote=False), "standoff": 6, "font": {"size": 11.5}},
+        "automargin": True,
+        "zeroline": False,
+        "exponentformat": "e",
+        "separatethousands": True,
+        "nticks": 7,
+        **scale,
+        **settings,
+    }
+
+
+def blank_figure() -> Figure:
+    hidden = {"visible": False}
+    return {"data": [], "layout": base_layout(xaxis=hidden, yaxis=hidden)}
+
+
+def chart_figure(chart: Chart, method: str, revision: str = "") -> Figure:
+    """`method` gives the colour. The user's zoom lasts for as long as `revision` stays the same."""
+    references = [series for series in chart.series if series.role == "reference"]
+    traces = []
+    for series in chart.series:
+        dash = _DASHES[references.index(series) % len(_DASHES)] if series in references else "solid"
+        traces += _traces(chart, series, method_colour(series.method or method), dash)
+    x_axis = axis(chart.x_label, log=chart.log_x, showgrid=False)
+    steps = {x for series in chart.series for x in series.x}
+    if chart.x_is_bus:
+        x_axis |= {"type": "category", "nticks": 12, "tickangle": 0}
+    elif len(steps) < 9 and all(x.is_integer() for x in steps) and max(steps, default=0) < 9:
+        x_axis["dtick"] = 1
+    layout = base_layout(
+        xaxis=x_axis,
+        yaxis=axis(chart.y_label, log=chart.log_y),
+        barmode="overlay",
+        bargap=0.15,
+        hovermode="x unified",
+        showlegend=len(chart.series) > 1,
+        uirevision=f"{revision}/{chart.key}",
+    )
+    if chart.mark_x is not None and chart.series:
+        rule = {"color": NEUTRAL, "width": 1.2, "dash": "dot"}
+        mark = {"x0": chart.mark_x, "x1": chart.mark_x, "yref": "paper", "y0": 0, "y1": 1}
+        layout["shapes"] = [{"type": "line", "line": rule, "layer": "below", **mark}]
+    return {"data": traces, "layout": layout}
+
+
+def _traces(chart: Chart, series: Series, colour: str, dash: str) -> list[dict[str, Any]]:
+    trace: dict[str, Any] = {
+        "type": "scatter",
+        "name": escape(series.label, quote=False),
+        "x": [f"{x:.0f}" for x in series.x] if chart.x_is_bus else series.x,
+        "y": series.y,
+        "mode": "lines",
+        "yhoverformat": ",.5~g",
+    }
+    match series.role:
+        case "answer":
+            dotted = len(series.x) <= _MOST_MARKERS
+            mode = "lines+markers" if dotted else "lines"
+            return [
+                trace
+                | {"mode": mode, "line": {"color": colour, "width": 2.4}, "marker": {"size": 5}}
+            ]
+        case "bound":
+            return [trace | {"line": {"color": NEUTRAL, "width": 1.5, "dash": "dash"}}]
+        case "reference":
+            return [trace | {"line": {"color": colour, "width": 1.5, "dash": dash}}]
+        case "points":
+            ring = {"size": 7, "symbol": "circle-open", "color": colour, "line": {"width": 1.5}}
+            return [trace | {"mode": "markers", "marker": ring}]
+        case "band":
+            edge = trace | {"line": {"width": 0}, "legendgroup": series.label}
+            fill = {"fill": "tonexty", "fillcolor": translucent(NEUTRAL, 0.25)}
+            return [edge | {"showlegend": False}, edge | fill | {"y": series.y_high}]
+    has_line = any(other.role == "answer" for other in chart.series)
+    pale = series.role == "backdrop"
+    shade = translucent(NEUTRAL if pale else colour, 0.35 if pale or has_line else 0.95)
+    if len(series.x) > _MOST_BARS:
+        return [
+            trace | {"fill": "tozeroy", "fillcolor": shade, "line": {"width": 0, "shape": "hvh"}}
+        ]
+    del trace["mode"]
+    return [trace | {"type": "bar", "marker": {"color": shade}}]

@@ -1,0 +1,113 @@
+"""The results that a page is showing, fetched from the job system for a callback."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from dashboard.figures.scenes import Scene, comparison_scene, placement_scene, plan_scene
+from dashboard.jobs.service import JobService
+from dashboard.state import State
+from engine.comparison.results import Comparison
+from engine.errors import InputError
+from engine.results import Placement
+from engine.study import Study
+from engine.wams.results import Front, Plan, highlights
+from engine.whatif import WhatIf
+
+Outcome = Mapping[str, Any] | None
+Result = TypeVar("Result", bound=BaseModel)
+CHANNELS = ("place", "whatif", "compare", "plan")
+
+
+def read_result(service: JobService, outcome: Outcome, kind: type[Result]) -> Result:
+    if not outcome:
+        raise InputError("There is no result yet. Wait for the solve, or mend the setting named.")
+    if (content := service.result(outcome)) is None:
+        raise InputError("The server no longer holds this result. Reload the page to solve again.")
+    return kind.model_validate_json(content)
+
+
+class Screen:
+    """`shown` maps a channel to the outcome that is on display."""
+
+    def __init__(
+        self, service: JobService, view: str, display: State | None, **shown: Outcome
+    ) -> None:
+        self.view, self.display, self.shown = view, display or {}, shown
+        self._service = service
+        #: A what-if takes the method's place on the grid.
+        self.channel = "whatif" if view == "place" and shown.get("whatif") else view
+
+    @property
+    def request(self) -> Mapping[str, Any]:
+        return (self.shown.get(self.channel) or {}).get("request", {})
+
+    @property
+    def reference(self) -> str:
+        return self.request.get("grid", "")
+
+    @cached_property
+    def study(self) -> Study:
+        return self._service.study(self.request)
+
+    @cached_property
+    def placement(self) -> Placement | None:
+        """The method's answer, unless a what-if on another grid has overtaken it."""
+        outcome = self.shown.get("place")
+        if not outcome or outcome["request"]["grid"] != self.reference:
+            return None
+        return self._read("place", Placement)
+
+    @cached_property
+    def what_if(self) -> WhatIf | None:
+        return self._read("whatif", WhatIf) if self.channel == "whatif" else None
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        return self._read("compare", Comparison)
+
+    @cached_property
+    def front(self) -> Front:
+        return self._read("plan", Front)
+
+    @cached_property
+    def money_limit(self) -> float:
+        try:
+            limit = float(self.display.get("plan_budget", "inf"))
+        except ValueError:
+            limit = math.nan
+        return math.inf if math.isnan(limit) else limit
+
+    @cached_property
+    def plans(self) -> list[Plan]:
+        """Those within the money slider."""
+        return [plan for plan in self.front.plans if plan.cost <= self.money_limit]
+
+    @cached_property
+    def chosen_plans(self) -> list[Plan]:
+        """The selected plan, by default the balanced one; then the pinned plan, if it differs."""
+        if not self.plans:
+            return []
+        by_id = {plan.id: plan for plan in self.plans}
+        selected = (
+            by_id.get(self.display.get("plan", "")) or by_id[highlights(self.plans)["balanced"]]
+        )
+        pinned = [plan for plan in self.front.plans if plan.id == self.display.get("pinned")]
+        return [selected, *(plan for plan in pinned if plan is not selected)]
+
+    @cached_property
+    def scene(self) -> Scene:
+        if self.view == "compare":
+            comparison = self.comparison
+            return comparison_scene(self.study, comparison, self.display)
+        if self.view == "plan":
+            front = self.front
+            return plan_scene(self.study, front, self.chosen_plans, self.display)
+        result = self.what_if or self.placement or self._read("place", Placement)
+        return placement_scene(self.study, result, self.display)
+
+    def _read(self, channel: str, kind: type[Result]) -> Result:
+        return read_result(self._service, self.shown.get(channel), kind)

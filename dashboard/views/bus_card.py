@@ -1,0 +1,170 @@
+"""The card of the tapped bus: what is there, why it is seen, and the what-if buttons."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, dcc, html
+
+from dashboard.figures.palette import amount
+from dashboard.figures.scenes import Scene
+from dashboard.jobs.service import JobService
+from dashboard.screen import Screen
+from dashboard.state import State
+from dashboard.views.widgets import Node, action, button
+from engine.errors import InputError, name_buses
+from engine.grid.model import Grid
+from engine.options import as_text, words
+from engine.scoring import as_own_placement
+from engine.wams.results import Plan
+from engine.wording import figure
+
+_ROLES = {
+    "require": ("Require", "Put a new PMU here, and plan the rest again."),
+    "forbid": ("Forbid", "Install nothing here, and plan the rest again."),
+    "existing": ("Existing", "A PMU is already here; plan the rest again."),
+}
+_NARROW_FROM = 100  # buses
+
+
+def card_store() -> Node:
+    return dcc.Store(id="card-wanted")
+
+
+def bus_card(grid: Grid, bus: int, state: State, screen: Screen | None) -> list[Node]:
+    """Without a result on screen, the card still offers the site constraints."""
+    at = int(grid.positions([bus])[0])
+    buses, scene = grid.buses, screen.scene if screen else None
+    facts = [
+        buses.name[at],
+        f"{buses.kv[at]:g} kV" if buses.kv[at] else "",
+        f"area {buses.area[at]}" if buses.area[at] else "",
+        f"load {figure(buses.load_mw[at])} MW" if buses.load_mw[at] else "",
+        f"generation {figure(buses.generation_mw[at])} MW" if buses.has_generator[at] else "",
+        "zero injection" if grid.zero_injection[at] else "",
+        "slack" if at in grid.slacks else "",
+    ]
+    title = html.H2(f"{'Star point' if buses.is_star[at] else 'Bus'} {bus}")
+    card = [
+        html.Header([title, button("Close", "square", symbol="close", **action("inspect"))]),
+        html.P(" · ".join(filter(None, facts)), className="caption"),
+    ]
+    if screen and scene:
+        card += [html.P(_story(screen, bus)), _readings(scene, at)]
+    if not buses.is_star[at]:
+        roles = [
+            _switch(text, state, name, str(bus), kind="role", tip=tip)
+            for name, (text, tip) in _ROLES.items()
+        ]
+        card.append(html.Div(roles, className="button-row"))
+    if scene and scene.audit:
+        card += _what_if_buttons(scene, state, bus, at)
+    if grid.bus_count >= _NARROW_FROM:
+        card.append(
+            button("Show its neighbourhood", "small outlined", **action("narrow", item=str(bus)))
+        )
+    return card
+
+
+def _switch(
+    text: str, state: State, name: str, item: str, *, kind: str = "toggle", tip: str
+) -> Node:
+    pressed = item in words(state.get(name, ""))
+    return button(
+        text, "small outlined", pressed=pressed, tip=tip, **action(kind, name=name, item=item)
+    )
+
+
+def _story(screen: Screen, bus: int) -> str:
+    scene = screen.scene
+    if screen.view == "plan":
+        return _plan_story(screen.chosen_plans[0], bus) if screen.chosen_plans else ""
+    if scene.audit is None:
+        return ""
+    story = scene.audit.explain(bus)
+    if (blinded := scene.audit.blinded_by_loss.get(bus)) is not None:
+        story += f" Losing this PMU would blind {name_buses(blinded) if blinded else 'no bus'}."
+    if screen.view == "compare":
+        voters = [entry.title for entry in screen.comparison.entries if bus in entry.pmus]
+        return f"Chosen by: {', '.join(voters) or 'none'}. In placement A: {story}"
+    return story
+
+
+def _plan_story(plan: Plan, bus: int) -> str:
+    story = [
+        f"A new PMU here sees {name_buses([bus, *pmu.observes])}."
+        for pmu in plan.pmus
+        if pmu.bus == bus
+    ]
+    story += [f"A relay measures line {near}-{far}." for near, far in plan.relays if near == bus]
+    watchers = [pmu.bus for pmu in plan.pmus if bus in pmu.observes]
+    watchers += [near for near, far in plan.relays if far == bus]
+    if watchers:
+        story.append(f"It is seen from {name_buses(sorted(set(watchers)))}.")
+    if bus in plan.pdcs:
+        story.append("A concentrator is here.")
+    elif bus in plan.assignment:
+        story.append(f"Its data go to the concentrator at bus {plan.assignment[bus]}.")
+    return " ".join(story) or "It gets no new device."
+
+
+def _readings(scene: Scene, at: int) -> Node:
+    rows = []
+    for layer in scene.layers:
+        value = layer.values[at]
+        if value is not None and not layer.key.startswith(("observed", "voltage", "votes")):
+            text = (
+                layer.categories[int(value)].label
+                if layer.categories
+                else amount(value, layer.unit)
+            )
+            rows += [html.Dt(layer.label), html.Dd(text)]
+    return html.Dl(rows, hidden=not rows)
+
+
+def _what_if_buttons(scene: Scene, state: State, bus: int, at: int) -> list[Node]:
+    grid = scene.study.grid
+    existing = scene.study.sites.existing[at]
+    # In a comparison the hand edits start from placement A, then carry on from the user's own.
+    own = [int(word) for word in words(state.get("pmus", "")) if word.isdecimal()]
+    pmus = own or scene.pmus
+    edits = []
+    if not existing and not grid.buses.is_star[at]:
+        edited = [pmu for pmu in pmus if pmu != bus] if bus in pmus else [*pmus, bus]
+        changes = {"pmus": as_text(edited)}
+        if not own:
+            changes["pmu_lines"] = as_text(as_own_placement(edited, scene.lines)["pmu_lines"])
+        text = "Remove PMU" if bus in pmus else "Add PMU"
+        tip = "Change the placement by hand. It is scored at once, and nothing is planned again."
+        edits.append(button(text, "small outlined", tip=tip, **action("set", changes=changes)))
+    if existing or bus in pmus or str(bus) in words(state.get("failed_pmus", "")):
+        tip = "See what goes dark, and what information is lost, without this PMU."
+        edits.append(_switch("Fail PMU", state, "failed_pmus", str(bus), tip=tip))
+    lines = [
+        _switch(
+            str(far),
+            state,
+            "failed_lines",
+            "{}-{}".format(*sorted((bus, far))),
+            tip=f"Fail line {bus}-{far}.",
+        )
+        for far in grid.numbers(grid.neighbours[at])
+    ]
+    rows = [edits, [html.Span("Fail line to", className="caption"), *lines] if lines else []]
+    return [html.Div(row, className="button-row") for row in rows if row]
+
+
+def register(app: Dash, service: JobService) -> None:
+    @app.callback(
+        Output("bus-card", "children"), Input("card-wanted", "data"), prevent_initial_call=True
+    )
+    def show_card(wanted: dict[str, Any] | None) -> list[Node]:
+        if not wanted:
+            return []
+        state = wanted["state"]
+        screen = Screen(service, state["view"], state, **wanted["shown"])
+        try:
+            grid = service.grids.get(state["grid"])
+            return bus_card(
+                grid, wanted["bus"], state, screen if screen.reference == state["grid"] else None
+            )
+        except InputError:  # the grid changed under the card
+            return []

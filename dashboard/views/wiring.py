@@ -1,0 +1,107 @@
+"""The callbacks that run in the browser. Their logic is in assets/, under `window.pmu`."""
+
+from dash import ALL, Dash, Input, Output, State, dcc
+
+from dashboard.screen import CHANNELS as RESULT_CHANNELS
+from dashboard.state import COMMANDS, MIRRORS, browser_schema
+from dashboard.views.widgets import Node
+
+CHANNELS = (*RESULT_CHANNELS, "simulate", "example", "upload")
+
+
+def layout(upload_limit: int) -> list[Node]:
+    names = [
+        "study",
+        "instruction",
+        "list-files",
+        *MIRRORS,
+        *(f"{name}-shown" for name in CHANNELS),
+    ]
+    return [
+        dcc.Store(id="schema", data=browser_schema(upload_limit)),
+        *(dcc.Store(id=name) for name in names),
+    ]
+
+
+def register(app: Dash) -> None:
+    def run(script: str, *links: Input | Output | State, on_load: bool = False) -> None:
+        app.clientside_callback(script, *links, prevent_initial_call=not on_load)
+
+    def data(id: str) -> Input:
+        return Input(id, "data")
+
+    run(
+        "(schema) => pmu.study.start(schema)", Output("study", "data"), data("schema"), on_load=True
+    )
+    run(
+        """(clicks, sheets) => {
+            const theme = clicks ? pmu.theme.flip() : pmu.theme.get();
+            return [theme, sheets[theme]];
+        }""",
+        Output("theme", "forceColorScheme"),
+        Output("grid", "stylesheet"),
+        Input("theme-switch", "n_clicks"),
+        State("stylesheets", "data"),
+        on_load=True,
+    )
+    run("(order) => { pmu.study.obey(order) }", data("instruction"))
+    run("(file) => { pmu.transfer.download(file) }", data("export-ready"))
+    run(
+        """(state, facts, placed, span) => {
+            pmu.requests.update(state, placed);
+            pmu.study.mirror();
+            pmu.controls.show(state, facts, placed, span);
+            pmu.watchCharts();
+        }""",
+        *map(data, ("study", "grid-facts", "placed", "cost-span")),
+    )
+    for channel in CHANNELS:
+        run(
+            f"(outcome) => pmu.requests.status('{channel}', outcome)",
+            Output(f"{channel}-shown", "data"),
+            data(f"{channel}-outcome"),
+        )
+
+    for dial in ("budget", "failure-probability", "noise"):
+        run(f"(value) => {{ pmu.controls.slid('{dial}', value) }}", Input(dial, "value"))
+        run(f"(text) => {{ pmu.controls.typed('{dial}', text) }}", Input(f"{dial}-value", "value"))
+    run("(value) => { pmu.controls.pickedGrid(value) }", Input("grid-picker", "value"))
+    for kind, prop in (("field", "value"), ("flag", "checked")):
+        fields = {"kind": kind, "name": ALL}
+        run(
+            "(values, ids) => { pmu.controls.editedFields(ids, values) }",
+            Input(fields, prop),
+            State(fields, "id"),
+        )
+        run(
+            "(state, ids, values) => { pmu.controls.showFields(state, ids, values) }",
+            data("study"),
+            State(fields, "id"),
+            State(fields, prop),
+        )
+    run("(edits) => { pmu.editSites(edits) }", Input("site-grid", "cellValueChanged"))
+
+    run(
+        """(geometry, form, ...paints) => {
+            pmu.grid.show(geometry, paints[pmu.study.schema()?.views.indexOf(form?.view)]);
+        }""",
+        *map(data, ("geometry", "show-form", *(f"{view}-paint" for view in COMMANDS))),
+    )
+    run(
+        "(_, shown) => { pmu.requests.afterPaint('place-drawn', shown) }",
+        data("place-paint"),
+        State("place-shown", "data"),
+    )
+    run(
+        f"(bus, state, ...shown) => pmu.requests.card(bus, state, {list(RESULT_CHANNELS)}, shown)",
+        Output("card-wanted", "data"),
+        *map(data, ("inspected-bus", "study", *(f"{name}-shown" for name in RESULT_CHANNELS))),
+    )
+    run("(figure) => { pmu.front.offer(figure) }", data("front-figure"))
+    for chart in ("front", "trade-offs"):
+        run(
+            "(click) => { pmu.front.select(click?.points[0].customdata) }",
+            Input(chart, "clickData"),
+        )
+    run("(cell) => { pmu.front.select(cell?.rowId) }", Input("plan-table", "cellClicked"))
+    run("(rows) => { pmu.front.select(rows?.[0]?.id) }", Input("plan-table", "selectedRows"))
