@@ -31,8 +31,9 @@ def _celery(config: ServerConfig) -> Celery:
         worker_enable_remote_control=False,
         # A thread only supervises: the work is done in a process that it can kill.
         worker_pool="threads",
-        worker_prefetch_multiplier=1,
-        task_acks_late=True,  # so that a busy worker takes no job that an idle one could run
+        # A busy worker takes no job that an idle one could run. Late acknowledgement would do
+        # the same, but one that falls due while Redis restarts crashes the worker.
+        worker_disable_prefetch=True,
     )
     return app
 
@@ -86,7 +87,7 @@ def create_worker(config: ServerConfig) -> Celery:
     def start(sender: Any, **_: Any) -> None:
         supervisor.warm()
         supervisor.every(beat_seconds, lambda: announce(sender.controller.concurrency))
-        # A thread's acknowledgement waits for the event loop to wake, and the next job with it.
+        # The event loop sleeps for seconds, and does not notice that a thread has come free.
         sender.timer.call_repeatedly(0.02, lambda: None)
 
     @signals.worker_shutting_down.connect(weak=False)

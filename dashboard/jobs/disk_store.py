@@ -4,7 +4,6 @@ import errno
 import os
 import secrets
 import shutil
-import sqlite3
 import sys
 import threading
 from collections.abc import Iterator
@@ -66,6 +65,8 @@ class DiskStore(Store):
         cache.set(key, value, expire=seconds)
         if cache.volume() > self.limit:
             self._evict(cache)
+        if key not in cache:  # a damaged index or size count can swallow writes without an error
+            raise KeyError(key)
 
     def _renew(self, key: str, seconds: float) -> bool:
         return self._open().touch(key, expire=seconds)
@@ -101,7 +102,6 @@ class DiskStore(Store):
                     eviction_policy=self._policy,
                     cull_limit=1,
                     sqlite_mmap_size=0,  # a mapped file that is cut short kills its reader
-                    sqlite_synchronous=0,  # a power cut may damage it, and then it is reset
                 )
                 self._opened_file = self._database_file()
             return self._cache
@@ -119,7 +119,9 @@ class DiskStore(Store):
     def _reporting_faults(self) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, OSError, diskcache.Timeout) as error:
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # a damaged database raises errors of every kind
             fault = _diagnosis(error)
             if fault is Fault.CACHE_DAMAGED:
                 self._reset()
@@ -130,9 +132,9 @@ def _diagnosis(error: Exception) -> Fault:
     if isinstance(error, OSError):
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         return Fault.CACHE_FULL if full else Fault.CACHE_UNREACHABLE
-    name = getattr(error, "sqlite_errorname", "")
-    if name.startswith(("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE")):
+    name = getattr(error, "sqlite_errorname", "").removeprefix("SQLITE_")
+    if name in ("FULL", "IOERR_WRITE", "IOERR_SHMSIZE"):
         return Fault.CACHE_FULL
-    if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_IOERR_SHORT")):
-        return Fault.CACHE_DAMAGED
-    return Fault.CACHE_UNREACHABLE
+    if isinstance(error, diskcache.Timeout) or name.startswith(("BUSY", "LOCKED", "CANTOPEN")):
+        return Fault.CACHE_UNREACHABLE
+    return Fault.CACHE_DAMAGED

@@ -14,6 +14,7 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.grid.bundled import bundled_grid
 from engine.grid.document import grid_from_document, grid_to_document
+from engine.grid.layout import drawing_positions
 from engine.grid.model import Grid
 
 _TOKEN = re.compile(r"[0-9a-f]{32}")
@@ -81,8 +82,6 @@ class Grids:
         key = f"positions:{grid.fingerprint}"
         packed = self._uploads.get(key)
         if packed is None:
-            from engine.grid.layout import drawing_positions
-
             packed = np.asarray(drawing_positions(grid), dtype="<f8").tobytes()
             self._uploads.set(key, packed)
         return np.frombuffer(packed, dtype="<f8").reshape(grid.bus_count, -1)

@@ -4,11 +4,13 @@ A fork of a threaded web server can stall in SQLite or HiGHS, so jobs are forked
 server instead. Where there is none (Windows), they are spawned.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
 import sys
 import threading
+import time
 from contextlib import suppress
 from importlib import import_module
 from multiprocessing.connection import Connection, wait
@@ -28,8 +30,9 @@ _THREAD_VARIABLES = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+_SEARCH_SECONDS = 0.5  # looking for a job's children reads the whole process table
 # multiprocessing runs the main script again in every child; this makes its imports free.
-_ENTRY_MODULES = ("dashboard.cli", "gunicorn.app.wsgiapp", "celery.__main__")
+_ENTRY_MODULES = ("dashboard.cli.main", "gunicorn.app.wsgiapp", "celery.__main__")
 
 
 def start_fork_server(config: ServerConfig) -> None:
@@ -53,16 +56,22 @@ class JobProcess:
         self._process = context.Process(target=_main, args=(far_end, config), daemon=True)
         with far_end:
             self._process.start()
+        self._family: set[psutil.Process] = set()
+        self._next_search = 0.0
 
     @property
     def alive(self) -> bool:
         return self._process.is_alive()
 
-    @property
     def megabytes(self) -> float:
-        with suppress(psutil.Error):
-            return psutil.Process(self._process.pid).memory_info().rss / MEGABYTE
-        return 0
+        """The memory in use, with that of helpers such as a native file parser."""
+        if time.monotonic() > self._next_search:
+            self._find_family()
+        total = 0
+        for process in self._family:
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+        return total / MEGABYTE
 
     def begin(self, request: Request) -> None:
         self._pipe.send(request)
@@ -72,13 +81,20 @@ class JobProcess:
         return self._pipe.recv() if self._pipe.poll(seconds) else None
 
     def kill(self) -> None:
-        with suppress(psutil.Error):
-            if self.alive:
-                for child in psutil.Process(self._process.pid).children(recursive=True):
-                    child.kill()
-        self._process.kill()
+        self._find_family()
+        for process in self._family:
+            with suppress(psutil.Error):
+                process.kill()
         self._process.join(5)
         self._pipe.close()
+
+    def _find_family(self) -> None:
+        self._next_search = time.monotonic() + _SEARCH_SECONDS
+        with suppress(psutil.Error):
+            if self.alive:
+                job = psutil.Process(self._process.pid)
+                self._family.add(job)
+                self._family.update(job.children(recursive=True))
 
 
 def _preloads(config: ServerConfig) -> list[str]:
@@ -88,21 +104,30 @@ def _preloads(config: ServerConfig) -> list[str]:
 
 def _main(pipe: Connection, config: ServerConfig) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its jobs
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    gc.freeze()  # a collection would copy every page that is shared with the fork server
+    _end_with_parent()
     for name in _preloads(config):
         with suppress(ImportError):
             import_module(name)
     with suppress(EOFError, ConnectionError):
-        request = pipe.recv()
-        if sys.platform != "win32":
-            os.nice(5)  # the web process stays quick while jobs fill the cores
-            # Native code can keep the thread above from running, but it cannot hold off a signal.
-            signal.alarm(int(config.job_seconds + 2 * config.grace_seconds) + 1)
-        pipe.send(answer(pipe.send, request, config))
+        pipe.send(answer(pipe.send, pipe.recv(), config))
 
 
 def _end_with_parent() -> None:
+    """Even if the server is killed outright."""
     parent = multiprocessing.parent_process()
     assert parent is not None
-    wait([parent.sentinel])
-    os._exit(1)
+
+    def watch() -> None:
+        wait([parent.sentinel])
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    if sys.platform == "linux":
+        import fcntl
+
+        # Native code can keep that thread from running. The SIGIO that is sent when the parent's
+        # end of the pipe closes is fatal regardless, and to the job's helpers too.
+        os.setpgid(0, 0)
+        fcntl.fcntl(parent.sentinel, fcntl.F_SETOWN, -os.getpid())
+        fcntl.fcntl(parent.sentinel, fcntl.F_SETFL, os.O_ASYNC)

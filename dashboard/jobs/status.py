@@ -26,7 +26,10 @@ class Fault(Enum):
     ABANDONED = "The job was stopped because the server lost touch with this page. Try again."
     BUSY = "The server has too many jobs waiting. Try again in a moment."
     CACHE_DAMAGED = "The server's cache was damaged and has been reset. Try again."
-    CACHE_FULL = "The server's cache is full. Try again; if this repeats, give it more space."
+    CACHE_FULL = (
+        "The server's cache is full. Try again; if this repeats, "
+        "free space for it or raise PMU_PLANNER_CACHE_MB."
+    )
     CACHE_UNREACHABLE = "The server cannot reach its cache. Try again in a moment."
     KILLED = "The job was killed before it finished, perhaps for lack of memory. Try again."
     LOST = "The job was lost, because the server restarted or its cache was reset. Try again."

@@ -32,13 +32,13 @@ class Store(ABC):
 
     def read(self, key: str) -> bytes | None:
         with self._reporting_faults():
-            return _unsealed(self._read(_versioned(key)))
+            return _unsealed(key, self._read(_versioned(key)))
 
     def write(self, key: str, value: bytes, seconds: float | None = None) -> None:
         if len(value) > self.limit // 2:
             raise ServerError(Fault.CACHE_FULL)
         with self._reporting_faults():
-            self._write(_versioned(key), _sealed(value), seconds or self.seconds)
+            self._write(_versioned(key), _sealed(key, value), seconds or self.seconds)
 
     def renew(self, key: str, seconds: float | None = None) -> bool:
         """Restart an entry's expiry. False if there is no such entry."""
@@ -50,7 +50,7 @@ class Store(ABC):
         with self._reporting_faults():
             self._update(
                 _versioned(key),
-                lambda old: _sealed(change(_unsealed(old))),
+                lambda old: _sealed(key, change(_unsealed(key, old))),
                 seconds or self.seconds,
             )
 
@@ -79,12 +79,18 @@ def _versioned(key: str) -> str:
     return f"{__version__}:{key}"
 
 
-def _sealed(value: bytes) -> bytes:
-    return zlib.crc32(value).to_bytes(4) + value
+def _sealed(key: str, value: bytes) -> bytes:
+    return _checksum(key, value) + value
 
 
-def _unsealed(stored: object) -> bytes | None:
+def _unsealed(key: str, stored: object) -> bytes | None:
     """The value, or None if it is not what was written: a damaged entry is a missing one."""
-    if not isinstance(stored, bytes) or zlib.crc32(stored[4:]).to_bytes(4) != stored[:4]:
+    if not isinstance(stored, bytes):
         return None
-    return stored[4:]
+    value = stored[4:]
+    return value if _checksum(key, value) == stored[:4] else None
+
+
+def _checksum(key: str, value: bytes) -> bytes:
+    """It covers the key, since a damaged index can hand back another visitor's intact entry."""
+    return zlib.crc32(value, zlib.crc32(key.encode())).to_bytes(4)

@@ -129,7 +129,7 @@ class Supervisor:
 
     def _broken_limit(self, process: JobProcess, limit: float, since: float) -> Status | None:
         config = self._config
-        if process.megabytes > config.job_memory_mb:
+        if process.megabytes() > config.job_memory_mb:
             return out_of_memory(config)
         if time.monotonic() - since < limit + config.grace_seconds:
             return None

@@ -71,7 +71,7 @@ def _run(report: Report, request: Request, workspace: Workspace) -> str:
 
 
 def _read(report: Report, request: Request, workspace: Workspace) -> str:
-    from engine.readers.load import read_grid
+    from engine.readers.load import read_grid  # slow to import, and seldom needed
 
     report(Status("running", "Reading the file"))
     token = workspace.grids.put(read_grid(workspace.grids.stashed(request.get("files"))))

@@ -36,7 +36,10 @@ def serve(
         if not config.redis_url:
             from dashboard.jobs.process import start_fork_server
 
+            # It inherits this, and so stays quiet if Ctrl-C comes during its imports.
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
             start_fork_server(config)
+            signal.signal(signal.SIGINT, signal.default_int_handler)
         app = (create_app or resolve_name("dashboard.app:create_app"))(config)
         _run(app, listener, config, open_browser)
 

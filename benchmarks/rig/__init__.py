@@ -1,0 +1,1 @@
+"""Servers and simulated visitors on loopback, for the load test and the serving tests."""
