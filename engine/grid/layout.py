@@ -6,12 +6,14 @@ from scipy.sparse.csgraph import depth_first_order, dijkstra
 
 from engine.arrays import Flags, Floats
 from engine.grid.drawing.field import Points, as_rows
-from engine.grid.drawing.spacing import packed, rescaled, spread, typical_gap
+from engine.grid.drawing.lattice import MOST_BUSES, Lattice
+from engine.grid.drawing.spacing import nearest_gaps, packed, rescaled, spread, widened
 from engine.grid.drawing.springs import spring_layout
 from engine.grid.matrices import adjacency
 from engine.grid.model import Grid
 
 GAP = 60.0  # the typical distance between nearest buses, in drawing units
+LATTICE_MOVES = 5000  # for a whole grid: about a second's work
 
 
 def drawing_positions(grid: Grid) -> Floats:
@@ -33,7 +35,7 @@ def drawing_positions(grid: Grid) -> Floats:
         pieces.append(_computed(island_links, effort))
     points = np.empty(grid.bus_count, dtype=complex)
     points[np.concatenate(members)] = np.concatenate(packed(pieces))
-    rows = as_rows(points.conj()) * GAP / min(typical_gap(points), 1.0)
+    rows = as_rows(points.conj()) * GAP / min(np.median(nearest_gaps(points)), 1.0)
     return np.round(rows - rows.min(axis=0), 1)
 
 
@@ -94,4 +96,8 @@ def _computed(links: sparse.csr_array, effort: float) -> Points:
     if steps < 5 and count < 30:  # one of very many fragments: a ring will do
         turn = np.argsort(depth_first_order(links, 0, return_predecessors=False)) / count
         return np.exp(2j * np.pi * turn) / (2 * np.sin(np.pi / count))
-    return spread(rescaled(spring_layout(links, steps)))
+    sketch = spring_layout(links, steps)
+    sweeps = int(min(LATTICE_MOVES * effort / count, 2 * count))
+    if count > MOST_BUSES or links.nnz > 10 * count or sweeps < min(count, 10):
+        return spread(rescaled(sketch))
+    return widened(Lattice(links, sketch).anneal(sweeps, heat=min(sweeps / 60, 1.2)))

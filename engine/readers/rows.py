@@ -1,5 +1,6 @@
 """One record of a file, with checked access to its fields by name."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -35,7 +36,10 @@ class Row:
         if isinstance(value, float):
             return "" if value != value else repr(value).removesuffix(".0")
         words = "" if value is None else " ".join(str(value).split())
-        return words.encode(errors="replace").decode()  # JSON can spell half a character
+        if words.isascii():
+            return words
+        # JSON can spell half a character, and macOS spells an accent apart from its letter.
+        return unicodedata.normalize("NFC", words.encode(errors="replace").decode())
 
     def number(self, field: str, default: float | None = None) -> float:
         value = self.get(field)

@@ -31,13 +31,25 @@ def decode_with_guess(data: bytes) -> tuple[str, bool]:
                 f"The file is damaged or cut off: it is not valid {encoding.upper()}. "
                 "Save it again as UTF-8."
             ) from None
-        text, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+        text, guessed = _legacy(data.removeprefix(codecs.BOM_UTF8)), True
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # old editors pad the end, or mark it
-    if _CONTROL.search(text):
-        raise InputError("The file is binary or damaged, where text was expected. Export it again.")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"The file is binary or damaged: line {line} holds the control character "
+            f"{ord(control[0])}. Export it again as text."
+        )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\xa0", " "), guessed
+
+
+def _legacy(data: bytes) -> str:
+    """Windows-1252, unless the file is UTF-8 but for a few bytes pasted in from elsewhere."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - stray
+    return text if sound > stray else data.decode("cp1252", "replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -15,7 +15,7 @@ from engine.grid.cases.catalogue import RECIPES, Recipe
 from engine.grid.document import grid_to_document
 from engine.grid.drawing.field import Points
 from engine.grid.drawing.lattice import MOST_BUSES, Lattice
-from engine.grid.drawing.spacing import rescaled, spread
+from engine.grid.drawing.spacing import rescaled, spread, widened
 from engine.grid.drawing.springs import spring_layout
 from engine.grid.matrices import adjacency
 from engine.grid.model import Grid
@@ -25,7 +25,12 @@ from engine.readers.text import decode_text
 
 FOLDER = Path(__file__).parent
 WSCC_NUMBERS = {5: 6, 6: 9, 7: 8, 8: 7, 9: 5}
-SKETCHES = 24  # tried for each schematic; the field is thinned as the annealing grows longer
+# Up to so many buses: the heat, and for each round how many drawings take part and their sweeps.
+CONTESTS = {
+    60: (1.6, [(24, 40), (8, 160), (2, 640)]),
+    120: (1.4, [(12, 25), (3, 100), (1, 400)]),
+    MOST_BUSES: (1.2, [(6, 12), (2, 50), (1, 200)]),
+}
 
 
 def main() -> None:
@@ -98,14 +103,14 @@ def _best_drawing(grid: Grid) -> Points:
     links = adjacency(grid)
     if grid.bus_count > MOST_BUSES:
         return spread(rescaled(spring_layout(links, steps=1500)))
-    field = [Lattice(links, spring_layout(links, 300, seed)) for seed in range(SKETCHES)]
-    sweeps, heat = (40, 1.6) if grid.bus_count <= 120 else (12, 1.1)
-    while len(field) > 1:
+    heat, rounds = next(contest for most, contest in CONTESTS.items() if grid.bus_count <= most)
+    field = [Lattice(links, spring_layout(links, 300, seed)) for seed in range(rounds[0][0])]
+    for entrants, sweeps in rounds:
+        field = field[:entrants]
         for seed, lattice in enumerate(field):
             lattice.anneal(sweeps, heat, seed)
-        field = sorted(field, key=Lattice.untidiness)[: max(len(field) // 3, 1)]
-        sweeps *= 4
-    return field[0].points
+        field.sort(key=Lattice.untidiness)
+    return widened(field[0].points)
 
 
 def _write(name: str, content: bytes) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from engine.arrays import Floats
 from engine.grid.drawing.field import Mesh, Points, as_rows, spiral
 
 CLEARANCE = 0.8
@@ -11,20 +12,27 @@ DENSEST = 0.85  # buses per unit of area
 ROOM_PER_BUS = 9.0  # at most, so that a map of cities and deserts stays legible as a whole
 
 
-def typical_gap(points: Points) -> float:
-    """The median distance from a distinct point to the next."""
+def nearest_gaps(points: Points) -> Floats:
+    """The distance from each distinct point to the next."""
     rows = as_rows(np.unique(points))
-    return float(np.median(KDTree(rows).query(rows, k=2)[0][:, 1])) if len(rows) > 1 else 1.0
+    return KDTree(rows).query(rows, k=2)[0][:, 1] if len(rows) > 1 else np.ones(1)
 
 
 def rescaled(points: Points) -> Points:
     """Scale to a typical gap of 1, or less where that would leave the drawing mostly empty."""
+    points = points - complex(np.median(points.real), np.median(points.imag))
+    gaps = nearest_gaps(points)
+    unit = float(np.median(gaps))
+    if gaps.min() > unit / 2:  # an evenly spaced diagram, which spreading would only skew
+        return points / min(unit, gaps.min() / CLEARANCE)
     width, height = np.ptp(np.quantile(as_rows(points), [0.02, 0.98], axis=0), axis=0)
-    crowded = np.sqrt(width * height / (ROOM_PER_BUS * len(points)))
-    centre = complex(np.median(points.real), np.median(points.imag))
-    return (points - centre) / max(
-        typical_gap(points), crowded, 1e-9 * np.abs(points - centre).max()
-    )
+    return points / max(unit, np.sqrt(width * height / (ROOM_PER_BUS * len(points))))
+
+
+def widened(points: Points) -> Points:
+    """Stretch a computed diagram a little toward the shape of the panel."""
+    stretch = np.clip(ASPECT * np.ptp(points.imag) / max(np.ptp(points.real), 1), 1, 1.3)
+    return stretch * points.real + 1j * points.imag
 
 
 def spread(points: Points) -> Points:

@@ -43,7 +43,7 @@ def _add_buses(draft: Draft, rows: list[Row], stations: dict[int, Row]) -> None:
         bus = BusRecord(
             row.integer("Number"),
             name=row.text("Name"),
-            kv=row.number("NomkV", 0),
+            kv=round(row.number("NomkV", 0), 4),  # PowerWorld writes 13.8 as 13.800000190734863
             area=row.text("AreaNumber"),
             shunt_mw=row.number("NomG", 0),
             shunt_mvar=row.number("NomB", 0),

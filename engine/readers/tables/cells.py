@@ -38,7 +38,7 @@ def settle_numbers(table: Table, fields: Iterable[str]) -> None:
         for field, at in columns.items():
             if at >= len(cells) or not isinstance(cell := cells[at], str) or cell.isdigit():
                 continue
-            cell = cells[at] = _GROUPING.sub("", cell).replace("−", "-")
+            cell = cells[at] = _GROUPING.sub("", cell).replace("−", "-").strip("$€£ ")
             if cell.casefold() in _BLANK:
                 cells[at] = ""
             elif _EITHER.fullmatch(cell):

@@ -1,6 +1,7 @@
 """Which sheets are the bus table and the branch tables."""
 
 import re
+from contextlib import suppress
 
 from engine.errors import InputError, listing
 from engine.readers import formats
@@ -18,13 +19,13 @@ def choose_tables(sheets: list[Sheet]) -> tuple[Table | None, list[Table], list[
             branches.append(table)
         else:
             others.append(sheet)
+    if not branches:
+        raise _no_branch_table(sheets)
     # Beside tables with reactances, one without them lists something else, such as DC lines.
     branches = [table for table in branches if {"x", "x_ohm"} & set(table.positions)] or branches
     # Tables of generators or sites have a bus column too, and then the label has to tell.
     labelled = [sheet for sheet in others if _BUS_LABEL.search(sheet.label)]
     buses = _bus_tables(labelled) or _bus_tables(others)
-    if not branches:
-        raise _no_branch_table(sheets, buses)
     if len(buses) > 1:
         raise InputError(
             f"{listing(table.label for table in buses)} could each be the bus table. Keep one, or "
@@ -34,7 +35,7 @@ def choose_tables(sheets: list[Sheet]) -> tuple[Table | None, list[Table], list[
     unused = [sheet.label for sheet in sheets if sheet.label not in used]
     if not buses and (meant := [label for label in unused if _BUS_LABEL.search(label)]):
         raise InputError(
-            f"{meant[0]} has no header with a bus column. Put one above the rows, such as: "
+            f"{meant[0]} has no rows under a header with a bus column. Give it a header such as: "
             "bus, name, kv, load_mw."
         )
     notes = [f"Ignored, as neither the bus table nor a branch table: {listing(unused)}."]
@@ -50,14 +51,15 @@ def _is_bus_header(fields: set[str]) -> bool:
     return "bus" in fields or ("name" in fields and len(fields) > 1)
 
 
-def _no_branch_table(sheets: list[Sheet], buses: list[Table]) -> InputError:
-    if buses:
-        return InputError(
-            f"{buses[0].label} is a bus table, and a grid needs its branch table too, with the "
-            "columns from and to. Load both together."
-        )
+def _no_branch_table(sheets: list[Sheet]) -> InputError:
     for sheet in sheets:
         formats.refuse_known_suffix(sheet.label)
+    with suppress(InputError):  # from prose that happens to hold the word 'bus'
+        if buses := _bus_tables(sheets):
+            return InputError(
+                f"{buses[0].label} is a bus table, and a grid needs its branch table too, with "
+                "the columns from and to. Load both together."
+            )
     return InputError(
         f"No grid was found in {listing(sheet.label for sheet in sheets)}. A branch table needs a "
         f"header with the columns from and to. The formats are {formats.READABLE}."

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 from engine.errors import InputError
@@ -13,6 +13,8 @@ from engine.readers.rows import Row
 from engine.readers.text import excerpt
 
 HEADER_WITHIN = 50  # rows with content
+_SCALED_UNITS = {"ohm", "ohms", "ω", "ohmkm", "kw", "kvar", "percent", "v", "μs", "us", "rad"}
+_UNITS = {"", "kv", "mw", "mvar", "mva", "pu", "deg", "km", "a", "ka"} | _SCALED_UNITS
 Cells = tuple[int, list[Any]]  # a row's number and its cells
 Aliases = Mapping[str, str]  # field -> its spellings, best first, as `plain` leaves them
 
@@ -48,6 +50,8 @@ class Sheet:
         }
         best: tuple[int, int, str] | None = None
         for separator in self.separators:
+            if best and separator == " ":
+                break  # a last resort, since the words of a title can pass for headings
             for number, cells in self._top(separator):
                 fields = {spellings[word][1] for word in map(plain, cells) if word in spellings}
                 if is_header(fields) and (not best or len(fields) > best[0]):
@@ -64,11 +68,15 @@ class Sheet:
         return top
 
     def _table(self, start: int, separator: str, spellings: dict[str, tuple[int, str]]) -> Table:
-        lines = (line for line in self.cells(separator) if line[0] >= start)
-        header = next(lines)[1]
-        positions = self._positions(header, spellings)
+        lines: Iterator[Cells] = (line for line in self.cells(separator) if line[0] >= start)
+        header = headings = next(lines)[1]
+        below = list(islice(lines, 1))
+        if below and _is_units(below[0][1]):
+            headings = _with_units(header, below.pop()[1])
+        lines = chain(below, lines)
+        positions = self._positions(headings, spellings)
         used = set(positions.values())
-        unknown = [str(word) for at, word in enumerate(header) if word != "" and at not in used]
+        unknown = [str(word) for at, word in enumerate(headings) if word != "" and at not in used]
         table = Table(self.label, positions, unknown, [], [], separator)
         widths = []
         for number, cells in lines:
@@ -124,9 +132,7 @@ class TextSheet(Sheet):
         try:
             for row in reader:
                 cells = [tidy(cell) for cell in row]
-                if reader.line_num - number > 10 or any(
-                    "\n" in c and c.count(separator) > 2 for c in row[-1:]
-                ):
+                if reader.line_num > number and any(_swallows_rows(c, separator) for c in cells):
                     raise csv.Error
                 if any(cells):
                     yield number, cells
@@ -151,6 +157,25 @@ def tidy(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
+def _swallows_rows(cell: str, separator: str) -> bool:
+    """A quoted cell may hold a line break, but not what looks like whole rows."""
+    return bool(re.search(rf"\n[^\n{separator}]*+[{separator}][^\n]*?\d", cell))
+
+
+def _is_units(cells: list[Any]) -> bool:
+    words = [plain(cell) for cell in cells if cell != ""]
+    has_digits = any(letter.isdigit() for word in words for letter in word)
+    return not has_digits and sum(word in _UNITS for word in words) > len(words) / 2
+
+
+def _with_units(header: list[Any], units: list[Any]) -> list[Any]:
+    """A unit other than the usual one joins its heading, so that it is converted or left out."""
+    return [
+        f"{heading} {unit}" if plain(unit) in _SCALED_UNITS else heading
+        for heading, unit in zip_longest(header, units[: len(header)], fillvalue="")
+    ]
+
+
 def _is_remark(cells: list[Any], header: list[Any]) -> bool:
     """A comment, a total, or a sentence alone on its row."""
     first = next(cell for cell in cells if cell != "")
@@ -158,7 +183,7 @@ def _is_remark(cells: list[Any], header: list[Any]) -> bool:
         return False
     alone = len(cells) - cells.count("") == 1 < len(header) - header.count("")
     return (
-        first.startswith(("# ", "//", "% "))
+        first.startswith(("# ", "//", "% ", "```"))
         or first.casefold().rstrip(":") in ("total", "totals", "sum", "grand total")
         or (alone and (first.count(" ") > 2 or ": " in first or first[0] in "#*("))
     )
