@@ -46,10 +46,6 @@
 
     example({ changes, name }) {
       pmu.study.open(JSON.parse(changes));
-      actions.published({ name });
-    },
-
-    published({ name }) {
       pmu.requests.send("example", { ...pmu.study.schema().blank_request, task: name });
       setProps("example-dialog", { opened: true });
     },

@@ -5,10 +5,23 @@
   let holding = false;
   let waiting = null;
 
+  function themed(scene) {
+    const look = getComputedStyle(document.documentElement);
+    const [color, gridcolor, backgroundcolor, ink] = ["muted", "line", "raised", "ink"].map((name) =>
+      look.getPropertyValue(`--${name}`)
+    );
+    const next = structuredClone(scene);
+    for (const axis of [next.xaxis, next.yaxis, next.zaxis]) {
+      Object.assign(axis, { color, gridcolor, backgroundcolor });
+    }
+    for (const note of next.annotations) note.font.color = ink;
+    return next;
+  }
+
   function draw(figure) {
     const scene = document.querySelector("#front .js-plotly-plot")?._fullLayout?.scene?._scene;
-    const layout = { ...figure.layout };
-    if (scene && layout.scene) layout.scene = { ...layout.scene, camera: scene.getCamera() };
+    const layout = { ...figure.layout, scene: themed(figure.layout.scene) };
+    if (scene) layout.scene.camera = scene.getCamera();
     window.dash_clientside.set_props("front", { figure: { ...figure, layout } });
   }
 

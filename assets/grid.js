@@ -183,9 +183,6 @@
         cy.center(bus);
         moved = true;
       }
-      // The card takes the side of the panel that the bus is not on.
-      const side = bus.renderedPosition().x < cy.width() / 2 - 1 ? "right" : "left";
-      document.getElementById("bus-card").dataset.side = side;
     }
     rescale();
   }

@@ -33,11 +33,17 @@ _THEME = {
     "fontFamily": "var(--font)",
     "defaultRadius": 7,
     "fontSizes": {"xs": "0.78rem", "sm": "0.8125rem", "md": "0.8125rem"},
+    "primaryColor": "accent",
+    "primaryShade": {"light": 7, "dark": 5},
     "colors": {
+        "accent": [
+            *("#e7effc", "#cfdff9", "#a9c7f5", "#7db1ff", "#5f9bf0"),
+            *("#4589e8", "#2f7de1", "#2465c7", "#1d54a6", "#174384"),
+        ],
         "dark": [
             *("#eaeff6", "#c3cddb", "#9aa8bb", "#75849a", "#364357"),
             *("#2c3748", "#1e2735", "#161d28", "#111721", "#0d1219"),
-        ]
+        ],
     },
 }
 _PAGE = """<!DOCTYPE html>
@@ -89,7 +95,8 @@ def _assets() -> Path:
 
 def _layout(config: ServerConfig) -> Node:
     main = html.Main(
-        [place.layout(), compare.layout(), plan.layout(), stage.stage()], className="main"
+        [place.layout(), compare.layout(), plan.layout(), stage.stage(), *bus_card.layout()],
+        className="main",
     )
     return dmc.MantineProvider(
         [
@@ -100,7 +107,6 @@ def _layout(config: ServerConfig) -> Node:
             simulation.layout(),
             examples.layout(),
             *export.layout(),
-            bus_card.card_store(),
             *wiring.layout(int(config.upload_mb * MEGABYTE)),
             *(store for channel in wiring.CHANNELS for store in channel_stores(channel)),
         ],

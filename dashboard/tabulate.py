@@ -55,8 +55,9 @@ def scorecard_table(comparison: Comparison, *, formatted: bool) -> Table:
     for entry in comparison.entries:
         if entry.scores is None:
             continue
-        values = [(stick, stick.read(entry.scores)) for stick in YARDSTICKS.values()]
-        cells: list[Cell] = [stick.text(value) if formatted else value for stick, value in values]
+        cells: list[Cell] = [
+            (stick.show if formatted else stick.read)(entry.scores) for stick in YARDSTICKS.values()
+        ]
         cells += (
             [gap_text(entry), seconds_text(entry.seconds)]
             if formatted

@@ -44,7 +44,7 @@ def _simulate(study: Study, run: Run) -> BaseModel:
 
 
 def _reproduce(key: str, study: Study, run: Run) -> BaseModel:
-    return _call("engine.examples.reproduce:reproduce", key, run)
+    return EXAMPLES[key].reproduce(run)
 
 
 TASKS: dict[str, Task] = {

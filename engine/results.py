@@ -42,6 +42,7 @@ class Scores(Record):
     information_standard_error: float | None
     angle_error_deg: float | None  # the mean over the watched buses
     criteria: dict[str, float | None]  # A, D, E and M
+    singular: bool  # the estimator leaves some voltage undetermined, so its error is infinite
     observed: int
     observed_after_loss: int  # after the loss of the PMU that would be missed most
     unobserved: list[int]

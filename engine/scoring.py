@@ -69,6 +69,7 @@ class Scorer:
             information_standard_error=information.standard_error if information else None,
             angle_error_deg=information.mean_error_deg if information else None,
             criteria=criteria or dict.fromkeys(CRITERIA),
+            singular=criteria is not None and None in criteria.values(),
             observed=audit.observed_count,
             observed_after_loss=audit.observed_count - worst_loss,
             unobserved=audit.unobserved,

@@ -27,9 +27,16 @@ class Yardstick:
         whole = value is not None and float(value).is_integer()
         return figure(int(value) if whole and value is not None else value, self.digits)
 
-    def brief(self, value: float | None) -> str:
-        """With one digit fewer, for the ends of a range."""
-        return replace(self, digits=self.digits - 1).text(value)
+    def show(self, scores: Scores) -> str:
+        return (
+            "∞" if scores.singular and self.key in scores.criteria else self.text(self.read(scores))
+        )
+
+    def show_range(self, low: float, high: float | None) -> str:
+        brief = replace(self, digits=self.digits - 1)
+        return " … ".join(
+            dict.fromkeys((brief.text(low), "∞" if high is None else brief.text(high)))
+        )
 
     def best(self, scores: Iterable[Scores]) -> float | None:
         values = [value for value in map(self.read, scores) if value is not None]
@@ -41,7 +48,7 @@ class Yardstick:
 
 
 def _criterion(name: str, label: str, meaning: str, *, log: bool = True) -> Yardstick:
-    help = f"{meaning} Lower is better; a dash means that some voltage is undetermined."
+    help = f"{meaning} Lower is better; ∞ means that some voltage is undetermined."
     return Yardstick(
         name,
         f"{name}: {label}",

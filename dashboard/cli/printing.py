@@ -39,7 +39,7 @@ def placement(result: Placement) -> str:
 
 
 def scores(verdict: str, result: Scores) -> str:
-    facts = [(stick.title, stick.text(stick.read(result))) for stick in YARDSTICKS.values()]
+    facts = [(stick.title, stick.show(result)) for stick in YARDSTICKS.values()]
     facts.append(("Unobserved", listing(result.unobserved, 30) or "none"))
     return _sections(verdict, _columns(facts), _notes(result.notes))
 

@@ -88,7 +88,8 @@ def _placement_bound(placement: Placement) -> str:
         return f"{value} There is no bound on how much better another placement could be."
     gap = "" if placement.gap is None else f", a gap of {percent(placement.gap)}"
     stopped = " The time limit ended the search." if placement.timed_out else ""
-    return f"{value} No placement within the budget can pass {figure(placement.bound, 6)}{gap}.{stopped}"
+    bound = figure(placement.bound, 6)
+    return f"{value} No placement within the budget can pass {bound}{gap}.{stopped}"
 
 
 def _compare(screen: Screen) -> Story:

@@ -15,7 +15,7 @@ _DASHES = ("dot", "dashdot", "longdash", "solid")
 
 def base_layout(**layout: Any) -> dict[str, Any]:
     return {
-        "margin": {"l": 8, "r": 14, "t": 8, "b": 8},
+        "margin": {"l": 54, "r": 14, "t": 8, "b": 8},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "font": {"family": FONT, "size": 11.5, "color": "#5b6778"},
@@ -32,8 +32,9 @@ def base_layout(**layout: Any) -> dict[str, Any]:
 def axis(title: str, *, log: bool = False, **settings: Any) -> dict[str, Any]:
     scale = {"type": "log", "exponentformat": "e", "minorloglabels": "complete"} if log else {}
     return {
-        "title": {"text": escape(title, quote=False), "standoff": 6, "font": {"size": 11.5}},
+        "title": {"text": escape(title, quote=False), "standoff": 8, "font": {"size": 11.5}},
         "automargin": True,
+        "ticklabelstandoff": 4,
         "zeroline": False,
         "exponentformat": "e",
         "separatethousands": True,

@@ -29,7 +29,11 @@ def sweep_chart(study: Study, comparison: Comparison, yardstick: Yardstick, agai
     series = []
     if sweep := comparison.sweeps.get(option):
         ranges = [band.ranges.get(yardstick.key) for band in sweep.bands]
-        if spans := [(x, span) for x, span in zip(sweep.x, ranges, strict=True) if span]:
+        if spans := [
+            (x, span)
+            for x, span in zip(sweep.x, ranges, strict=True)
+            if span and span[1] is not None
+        ]:
             series.append(
                 Series(
                     label="Random",

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from dashboard.figures.charts import Figure, axis, base_layout
-from dashboard.figures.palette import translucent
 from dashboard.tabulate import plan_names
 from engine.wams.results import Plan
 from engine.wording import dollars, figure
@@ -12,35 +11,43 @@ from engine.wording import dollars, figure
 _AXES = {"cost": "Cost ($)", "unreliability": "Unreliability", "traffic": "Traffic (bit·hop/s)"}
 _PAIRS = (("cost", "unreliability"), ("cost", "traffic"), ("unreliability", "traffic"))
 _PROVEN, _FOUND, _MARKED, _CHOSEN = "#2f7de1", "#8fb4c9", "#e08a00", "#e0402f"
-_GREY = "#7f8b9d"  # WebGL text cannot follow the theme, and this reads on both
 
 
 def front_figure(plans: Sequence[Plan], chosen: Sequence[Plan], revision: str) -> Figure:
+    """WebGL cannot take colours from CSS, so assets/front.js colours the walls by theme."""
+    names = plan_names(plans)
     traces = [
         trace | {"type": "scatter3d", **_values(members, x="cost", y="traffic", z="unreliability")}
-        for members, trace in _groups(plans, chosen, size=4.5, labelled=True)
+        for members, trace in _groups(plans, chosen, size=4.5)
     ]
     walls = {
-        "gridcolor": translucent(_GREY, 0.3),
         "showbackground": True,
-        "backgroundcolor": translucent(_GREY, 0.06),
-        "color": _GREY,
         "zeroline": False,
         "showspikes": False,
         "nticks": 5,
         "tickfont": {"size": 11},
     }
     scene: dict[str, Any] = {
-        f"{name}axis": {**walls, "title": {"text": _AXES[key]}, "tickformat": _ticks(key)}
+        f"{name}axis": {
+            **walls,
+            "title": {"text": _AXES[key], "font": {"size": 12}},
+            "tickformat": _ticks(key),
+        }
         for name, key in (("x", "cost"), ("y", "traffic"), ("z", "unreliability"))
     }
     scene |= {
+        "annotations": [
+            {"x": plan.cost, "y": plan.traffic, "z": plan.unreliability, "text": names[plan.id]}
+            | {"showarrow": False, "yshift": 16, "font": {"size": 12, "weight": 600}}
+            for plan in plans
+            if plan.id in names
+        ],
         "aspectmode": "manual",
         "aspectratio": {"x": 1.25, "y": 1.25, "z": 0.85},
-        "camera": {"eye": {"x": 1.62, "y": 1.25, "z": 0.62}, "center": {"x": 0, "y": 0, "z": -0.2}},
+        "camera": {"eye": {"x": 1.78, "y": 1.32, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.17}},
     }
     layout = base_layout(scene=scene, uirevision=revision, margin=dict.fromkeys("lrtb", 0))
-    layout["legend"] |= {"y": 1, "yanchor": "top", "x": 0.01, "itemsizing": "constant"}
+    layout["legend"] |= {"orientation": "v", "y": 0, "x": 0, "itemsizing": "constant"}
     return {"data": traces, "layout": layout}
 
 
@@ -61,7 +68,7 @@ def trade_off_figure(plans: Sequence[Plan], chosen: Sequence[Plan], revision: st
         traces += [
             trace
             | {"type": "scatter", "xaxis": f"x{n}", "yaxis": f"y{n}", **_values(members, x=x, y=y)}
-            for members, trace in _groups(plans, chosen, size=5.5, labelled=False)
+            for members, trace in _groups(plans, chosen, size=5.5)
         ]
     return {"data": traces, "layout": layout}
 
@@ -75,7 +82,7 @@ def _values(plans: Sequence[Plan], **keys: str) -> dict[str, list[float]]:
 
 
 def _groups(
-    plans: Sequence[Plan], chosen: Sequence[Plan], *, size: float, labelled: bool
+    plans: Sequence[Plan], chosen: Sequence[Plan], *, size: float
 ) -> list[tuple[Sequence[Plan], dict[str, Any]]]:
     names = plan_names(plans)
     marked = [plan for plan in plans if plan.id in names]
@@ -94,17 +101,10 @@ def _groups(
     proven = [plan for plan in plain if plan.proven]
     found = [plan for plan in plain if not plan.proven]
     stars = trace(marked, "Notable", color=_MARKED, symbol="diamond", size=1.25 * size)
-    if labelled:
-        stars |= {
-            "mode": "markers+text",
-            "text": [names[plan.id] for plan in marked],
-            "textposition": "top center",
-            "textfont": {"color": "#c97a00", "size": 12},
-        }
     ring = {"color": _CHOSEN, "symbol": "circle-open", "size": 2.5 * size, "line": {"width": 2}}
     return [
         (found, trace(found, "Not proven", color=_FOUND, size=0.8 * size)),
-        (proven, trace(proven, "Proven Pareto-optimal", color=_PROVEN)),
+        (proven, trace(proven, "Proven", color=_PROVEN)),
         (marked, stars),
         (chosen, trace(chosen, "Selected", **ring)),
     ]

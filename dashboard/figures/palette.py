@@ -7,12 +7,12 @@ from engine.exhibits import Layer
 from engine.methods import METHODS
 from engine.wording import figure
 
-BLANK = "#aab4c3"
+BLANK = "#a0abbc"
 NEUTRAL = "#8590a2"
 OWN = "#c2501e"  # the user's own placement
 TONES = {"good": "#3f8fd2", "fair": "#9fd3e8", "bad": "#ef8a2c", "neutral": BLANK}
 _ERROR_RAMP = ("#2c6fbb", "#6fb2dc", "#c9e4e6", "#fbe08c", "#f59a4b", "#d1392c")
-_AMOUNT_RAMP = ("#e9efc9", "#a3d9b1", "#4dbcc0", "#2589bd", "#3c50b0")
+_AMOUNT_RAMP = ("#f0d243", "#8ccf6c", "#2fb3a3", "#2a83c4", "#6450cf")
 _SHADES = 32
 
 

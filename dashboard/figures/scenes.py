@@ -147,7 +147,7 @@ def _votes(study: Study, comparison: Comparison) -> Layer:
     votes = Counter(bus for entry in voters for bus in entry.pmus)
     return Layer(
         key="votes",
-        label="Methods choosing it",
+        label="Method votes",
         values=[votes[bus] for bus in study.grid.buses.number.tolist()],
         categories=[
             Category(label=str(count), tone="step" if count else "neutral")

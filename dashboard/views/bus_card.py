@@ -5,11 +5,11 @@ from typing import Any
 from dash import Dash, Input, Output, dcc, html
 
 from dashboard.figures.palette import amount
-from dashboard.figures.scenes import Scene
+from dashboard.figures.scenes import Scene, chosen_pair
 from dashboard.jobs.service import JobService
 from dashboard.screen import Screen
 from dashboard.state import State
-from dashboard.views.widgets import Node, action, button
+from dashboard.views.widgets import Node, action, attributes, button
 from engine.errors import InputError, name_buses
 from engine.grid.model import Grid
 from engine.options import as_text, words
@@ -25,8 +25,11 @@ _ROLES = {
 _NARROW_FROM = 100  # buses
 
 
-def card_store() -> Node:
-    return dcc.Store(id="card-wanted")
+def layout() -> list[Node]:
+    """The card covers the panel of details, so the whole grid stays in sight."""
+    named = attributes(aria_label="The tapped bus", aria_live="polite")
+    card = html.Section(id="bus-card", className="panel lower bus-card", **named)
+    return [card, dcc.Store(id="card-wanted")]
 
 
 def bus_card(grid: Grid, bus: int, state: State, screen: Screen | None) -> list[Node]:
@@ -43,25 +46,23 @@ def bus_card(grid: Grid, bus: int, state: State, screen: Screen | None) -> list[
         "slack" if at in grid.slacks else "",
     ]
     title = html.H2(f"{'Star point' if buses.is_star[at] else 'Bus'} {bus}")
+    close = button("Close", "square", symbol="close", **action("inspect"))
+    nearby = button("Show its neighbourhood", "small outlined", **action("narrow", item=str(bus)))
+    narrow = [nearby] if grid.bus_count >= _NARROW_FROM else []
     card = [
-        html.Header([title, button("Close", "square", symbol="close", **action("inspect"))]),
+        html.Header([title, *narrow, close]),
         html.P(" · ".join(filter(None, facts)), className="caption"),
     ]
     if screen and scene:
         card += [html.P(_story(screen, bus)), _readings(scene, at)]
-    if not buses.is_star[at]:
-        roles = [
-            _switch(text, state, name, str(bus), kind="role", tip=tip)
-            for name, (text, tip) in _ROLES.items()
-        ]
-        card.append(html.Div(roles, className="button-row"))
-    if scene and scene.audit:
-        card += _what_if_buttons(scene, state, bus, at)
-    if grid.bus_count >= _NARROW_FROM:
-        card.append(
-            button("Show its neighbourhood", "small outlined", **action("narrow", item=str(bus)))
-        )
-    return card
+    roles = [
+        _switch(text, state, name, str(bus), kind="role", tip=tip)
+        for name, (text, tip) in _ROLES.items()
+        if not buses.is_star[at]
+    ]
+    edits, lines = _what_if_buttons(scene, state, bus, at) if scene and scene.audit else ([], [])
+    rows = [html.Div(row, className="button-row") for row in ([*roles, *edits], lines) if row]
+    return [*card, *rows]
 
 
 def _switch(
@@ -84,7 +85,8 @@ def _story(screen: Screen, bus: int) -> str:
         story += f" Losing this PMU would blind {name_buses(blinded) if blinded else 'no bus'}."
     if screen.view == "compare":
         voters = [entry.title for entry in screen.comparison.entries if bus in entry.pmus]
-        return f"Chosen by: {', '.join(voters) or 'none'}. In placement A: {story}"
+        first = chosen_pair(screen.comparison, screen.display)[0]
+        return f"Chosen by: {', '.join(voters) or 'none'}. Under A ({first.title}): {story}"
     return story
 
 
@@ -120,7 +122,9 @@ def _readings(scene: Scene, at: int) -> Node:
     return html.Dl(rows, hidden=not rows)
 
 
-def _what_if_buttons(scene: Scene, state: State, bus: int, at: int) -> list[Node]:
+def _what_if_buttons(
+    scene: Scene, state: State, bus: int, at: int
+) -> tuple[list[Node], list[Node]]:
     grid = scene.study.grid
     existing = scene.study.sites.existing[at]
     # In a comparison the hand edits start from placement A, then carry on from the user's own.
@@ -148,8 +152,7 @@ def _what_if_buttons(scene: Scene, state: State, bus: int, at: int) -> list[Node
         )
         for far in grid.numbers(grid.neighbours[at])
     ]
-    rows = [edits, [html.Span("Fail line to", className="caption"), *lines] if lines else []]
-    return [html.Div(row, className="button-row") for row in rows if row]
+    return edits, [html.Span("Fail line to", className="caption"), *lines] if lines else []
 
 
 def register(app: Dash, service: JobService) -> None:

@@ -88,7 +88,7 @@ def _cells(entry: Entry, bests: dict[str, float | None]) -> list[Node]:
         return [html.Td(remark, colSpan=len(YARDSTICKS) + 2, className="text remark")]
     cells = []
     for key, stick in YARDSTICKS.items():
-        text = stick.text(stick.read(scores))
+        text = stick.show(scores)
         best = html.Span(text, className="best", **attributes(aria_label=f"{text}, the best"))
         cells.append(html.Td(best if stick.reaches(scores, bests[key]) else text))
     time = seconds_text(entry.seconds) + (", limit" if entry.timed_out else "")
@@ -98,11 +98,10 @@ def _cells(entry: Entry, bests: dict[str, float | None]) -> list[Node]:
 def _band_row(band: Band) -> Node:
     cells = []
     for key, stick in YARDSTICKS.items():
-        ends = dict.fromkeys(stick.brief(value) for value in band.ranges.get(key, (None,)))
-        cells.append(html.Td(" … ".join(ends)))
+        cells.append(html.Td(stick.show_range(*band.ranges[key]) if key in band.ranges else "–"))
     label = term(
         f"range of {band.draws} draws",
-        "The least and the most over random placements, singular ones aside.",
+        "The least and the most over random placements.",
     )
     return html.Tr(
         [html.Td(label, className="text"), *cells, html.Td(colSpan=2)], className="chance"
@@ -135,12 +134,8 @@ def register(app: Dash, service: JobService) -> None:
     def show_scores(outcome: Outcome, display: State) -> list[Any]:
         screen = shown(outcome, display)
         comparison = screen.comparison
-        notes = [
-            html.Span(note, className="caption")
-            for note in comparison.notes
-            if "budget" in screen.request["settings"] or "No budget" not in note
-        ]
-        verdict = html.P([comparison.verdict, *notes], className="verdict")
+        notes = html.Span(" ".join(comparison.notes), className="caption")
+        verdict = html.P([comparison.verdict, notes], className="verdict")
         return [
             *staged(screen.scene, screen.reference, _pair_pickers(screen)),
             verdict,

@@ -10,18 +10,19 @@ from dashboard.jobs.service import JobService
 from dashboard.screen import Outcome, read_result
 from dashboard.state import state_of
 from dashboard.views.widgets import Node, action, badge, button, dialog, job_status, menu, note_list
-from engine.examples.catalogue import EXAMPLES, Finding, Reproduction
+from engine.examples.catalogue import EXAMPLES
+from engine.examples.findings import Finding, Reproduction
 
 
 def examples_menu() -> Node:
     items = []
-    for paper, examples in groupby(EXAMPLES.values(), lambda example: example.paper):
+    for paper, examples in groupby(EXAMPLES.items(), lambda item: item[1].paper):
         items.append(dmc.MenuLabel(paper))
-        for example in examples:
+        for key, example in examples:
             state = state_of(example.grid, example.command, example.method, example.settings)
             items.append(
                 dmc.MenuItem(
-                    example.title, **action("example", name=f"example/{example.key}", changes=state)
+                    example.title, **action("example", name=f"example/{key}", changes=state)
                 )
             )
     target = button("Examples", symbol="book", id="examples")
@@ -44,7 +45,7 @@ def layout() -> Node:
 def _row(finding: Finding) -> Node:
     verdict = badge("Agrees", "The computed figure is the published one.", "good")
     if not finding.agrees:
-        verdict = badge("Differs", "The notes below say why.", "warn")
+        verdict = None if finding.agrees is None else badge("Differs", "The notes say why.", "warn")
     cells = (finding.what, finding.published, finding.computed, verdict)
     return html.Tr([html.Td(cell, className="text") for cell in cells])
 
@@ -57,7 +58,7 @@ def register(app: Dash, service: JobService) -> None:
         if not outcome:
             return []
         result = read_result(service, outcome, Reproduction)
-        example = EXAMPLES[result.key]
+        example = EXAMPLES[outcome["request"]["task"].removeprefix("example/")]
         head = html.Tr(
             [html.Th(text, className="text") for text in ("", "Published", "Computed", "")]
         )

@@ -139,7 +139,7 @@ def register(app: Dash) -> None:
         )
         if not names:
             return html.P(
-                "Tap a bus to require it, forbid it, or fail its PMU or lines.",
+                "Tap a bus to ask what happens if it is required, forbidden or lost.",
                 className="caption chips",
             ), reset
         return html.Div([_chip(name, state[name]) for name in names], className="chips"), reset

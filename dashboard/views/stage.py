@@ -56,7 +56,6 @@ def stage() -> Node:
             ),
             html.Div(zoom, className="zoom"),
             button("Show the whole grid", "small soft widen", **action("narrow")),
-            html.Div(id="bus-card", className="bus-card", **attributes(aria_live="polite")),
         ],
         id="grid-frame",
         className="grid-frame",
@@ -66,7 +65,8 @@ def stage() -> Node:
     )
     tools = [html.Div(id=f"{view}-tools", className=f"stage-tools in-{view}") for view in COMMANDS]
     legends = [
-        html.Div(id=f"{view}-legend", className=f"legend result in-{view}") for view in COMMANDS
+        html.Div(id=f"{view}-legend", className=f"grid-legend result in-{view}")
+        for view in COMMANDS
     ]
     stores = [dcc.Store(id=f"{view}-paint") for view in COMMANDS]
     stores += [dcc.Store(id="geometry"), dcc.Store(id="grid-facts"), dcc.Store(id="inspected-bus")]

@@ -97,7 +97,11 @@ def register(app: Dash) -> None:
         Output("card-wanted", "data"),
         *map(data, ("inspected-bus", "study", *(f"{name}-shown" for name in RESULT_CHANNELS))),
     )
-    run("(figure) => { pmu.front.offer(figure) }", data("front-figure"))
+    run(
+        "(figure) => { pmu.front.offer(figure) }",
+        data("front-figure"),
+        Input("theme", "forceColorScheme"),
+    )
     for chart in ("front", "trade-offs"):
         run(
             "(click) => { pmu.front.select(click?.points[0].customdata) }",

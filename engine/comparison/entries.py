@@ -43,4 +43,7 @@ def chance_band(study: Study, measure: Measure, draws: int, run: Run) -> Band:
             if value is not None:
                 seen.setdefault(key, []).append(value)
         made += 1
-    return Band(draws=made, ranges={key: (min(v), max(v)) for key, v in seen.items()})
+    return Band(
+        draws=made,
+        ranges={key: (min(v), max(v) if len(v) == made else None) for key, v in seen.items()},
+    )

@@ -32,7 +32,7 @@ class Band(Record):
     """The range of each yardstick over some random placements."""
 
     draws: int
-    ranges: dict[str, tuple[float, float]]
+    ranges: dict[str, tuple[float, float | None]]  # no upper end if some draw is singular
 
 
 class Sweep(Record):

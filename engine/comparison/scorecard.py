@@ -1,5 +1,6 @@
 """Every method at one budget, scored alike."""
 
+import logging
 import queue
 import threading
 from collections.abc import Iterator
@@ -7,7 +8,7 @@ from collections.abc import Iterator
 from engine.comparison.entries import chance_band, placed_entry
 from engine.comparison.results import OWN, Comparison, Entry
 from engine.comparison.sweeps import sweeps
-from engine.comparison.verdict import comparison_verdict, reference_note
+from engine.comparison.verdict import comparison_verdict, reference_note, singular_note
 from engine.methods import METHODS
 from engine.run import Run
 from engine.scoring import Scorer, own_placement
@@ -26,7 +27,7 @@ def compare(study: Study, run: Run | None = None) -> Comparison:
     """Place by every method under the study's budget and sites, and score each placement."""
     run = run or Run(study.basics.time_limit)
     by_count = study.sites.money_budget is None
-    notes = study.budget_notes if by_count else []
+    notes = study.budget_notes if by_count and study.basics.budget is not None else []
     if by_count:
         study = study.replace(budget=study.pmu_count)
     scorer = Scorer(study)
@@ -46,7 +47,12 @@ def compare(study: Study, run: Run | None = None) -> Comparison:
             budget=study.basics.budget if by_count else None,
             entries=rows,
             verdict=comparison_verdict(study, rows),
-            notes=[*notes, *(scored[0].notes if scored else ()), *reference_note(study, rows)],
+            notes=[
+                *notes,
+                *(scored[0].notes if scored else ()),
+                *reference_note(study, rows),
+                *singular_note(rows),
+            ],
             timed_out=any(entry.timed_out for entry in rows),
         )
 
@@ -87,15 +93,17 @@ def _waiting(name: str, include_slow: bool) -> Entry:
 
 def _as_they_finish(study: Study, names: list[str], asked: bool, run: Run) -> Iterator[Entry]:
     """Quick methods run alone, so their times are their own; a slow one holds nothing up."""
-    finished: queue.SimpleQueue[Entry | Exception] = queue.SimpleQueue()
+    finished: queue.SimpleQueue[Entry] = queue.SimpleQueue()
 
     def work(name: str) -> None:
         unasked = METHODS[name].on_request and not asked
         limit = _UNASKED_SECONDS if unasked else run.remaining
         try:
             finished.put(placed_entry(study.replace(method=name), run.quiet(limit)))
-        except Exception as error:
-            finished.put(error)
+        except Exception:
+            logging.getLogger(__name__).exception("The %s method failed", name)
+            remark = "It failed unexpectedly; the log has the details."
+            finished.put(Entry(name=name, state="failed", remark=remark))
 
     unstarted, running = list(names), set[str]()
     while unstarted or running:
@@ -110,8 +118,6 @@ def _as_they_finish(study: Study, names: list[str], asked: bool, run: Run) -> It
             if unstarted:
                 continue
             break
-        if isinstance(outcome, Exception):
-            raise outcome
         running.remove(outcome.name)
         yield outcome
     for name in sorted(running):

@@ -33,7 +33,9 @@ def sweeps(
     run = run.quiet(_SECONDS)
     name, now = _budget_option(study)
     here = {row: readings(scores) for row, scores in comparison.scored.items()}
-    points: dict[str, dict[float, Point]] = {name: {now: (here, comparison.band)}}
+    points: dict[str, dict[float, Point]] = {
+        name: {now: (here, _chance(study, comparison, scorer, run))}
+    }
     plan = [(name, budget) for budget in _budgets(study) if budget != now]
     if any(scores.information_nats is not None for scores in comparison.scored.values()):
         plan += [(option, value) for option, values in _VALUES.items() for value in values]
@@ -81,9 +83,13 @@ def _replanned(study: Study, comparison: Comparison, scorer: Scorer, run: Run) -
         entry = placed_entry(study.replace(method=row.name), run.quiet(_SOLVE_SECONDS))
         if entry.state == "done" and not run.expired:
             values[row.name] = readings(scorer.score(entry.pmus, entry.lines))
+    return values, _chance(study, comparison, scorer, run)
+
+
+def _chance(study: Study, comparison: Comparison, scorer: Scorer, run: Run) -> Band | None:
     if comparison.band is None:
-        return values, None
-    return values, chance_band(study, lambda *drawn: readings(scorer.score(*drawn)), _DRAWS, run)
+        return None
+    return chance_band(study, lambda *drawn: readings(scorer.score(*drawn)), _DRAWS, run)
 
 
 def _rescored(study: Study, comparison: Comparison, run: Run) -> Point:

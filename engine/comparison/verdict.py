@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from engine.comparison.results import Entry
+from engine.comparison.results import OWN, Entry
 from engine.errors import counted, listing, name_buses
 from engine.estimation.options import EstimationOptions
 from engine.results import Scores
@@ -19,21 +19,30 @@ def comparison_verdict(study: Study, entries: Sequence[Entry]) -> str:
     criterion = study.options(EstimationOptions).criterion
     claims: dict[str, list[str]] = {}
     for key, claim in (
-        ("information", "tells the most ({} nats)"),
-        (criterion, f"has the least estimation error ({criterion} = {{}})"),
-        ("observed", "observes the most buses ({})"),
+        ("information", "gains the most ({} nats)"),
+        (criterion, f"errs least ({criterion} = {{}})"),
+        ("observed", "sees the most buses ({})"),
     ):
         if leader := _leader(key, scored):
             yardstick = YARDSTICKS[key]
             value = yardstick.text(yardstick.read(leader[1]))
-            claims.setdefault(leader[0].title, []).append(claim.format(value))
+            who = "your placement" if leader[0].name == OWN else f"the {leader[0].name} method"
+            claims.setdefault(who, []).append(claim.format(value))
     if not claims:
         return f"With {budget}, no placement is ahead of another."
     return (
-        f"With {budget}: "
+        f"With {budget}, "
         + "; ".join(f"{who} {listing(what)}" for who, what in claims.items())
         + "."
     )
+
+
+def singular_note(entries: Sequence[Entry]) -> list[str]:
+    if not any(entry.scores and entry.scores.singular for entry in entries):
+        return []
+    return [
+        "∞: those PMUs and the SCADA meters leave a voltage undetermined; try a larger SCADA share."
+    ]
 
 
 def reference_note(study: Study, entries: Sequence[Entry]) -> list[str]:

@@ -1,0 +1,66 @@
+from xml.etree import ElementTree
+
+import plotly.graph_objects as go
+import pytest
+
+from dashboard.exports.spreadsheets import sites, write_csv
+from dashboard.figures.charts import chart_figure
+from dashboard.figures.front import front_figure, trade_off_figure
+from dashboard.figures.palette import shade
+from dashboard.figures.picture import grid_picture
+from dashboard.figures.scenes import placement_scene, plan_scene
+from dashboard.site_rows import site_rows
+from engine import Run, Study, load_grid, pareto, solve
+from engine.exhibits import Layer
+from engine.grid.layout import drawing_positions
+from engine.methods import METHODS
+from engine.readers.site_table import read_site_table
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_draws_with_valid_figures(method):
+    study = Study(load_grid("case14"), method, budget=5)
+    placement = solve(study, Run(charts=True))
+    assert placement.charts
+    for chart in placement.charts:
+        assert go.Figure(chart_figure(chart, method)).data  # Plotly validates every property
+    scene = placement_scene(study, placement, {})
+    assert all(len(layer.values) == 14 for layer in scene.layers)
+    picture = grid_picture(study.grid, drawing_positions(study.grid), scene.paint, "<b>&\x00")
+    root = ElementTree.fromstring(picture)
+    assert root.find("{*}title").text == "<b>&"
+    assert len(root.findall("{*}polygon")) == 5
+
+
+def test_the_front_shows_each_plan_once_and_a_plan_draws_its_devices():
+    study = Study(load_grid("wscc9"), points=8)
+    front = pareto(study)
+    figure = go.Figure(front_figure(front.plans, front.plans[:1], ""))
+    ids = [plan for trace in figure.data[:3] for plan in trace.customdata]
+    assert sorted(ids) == sorted(plan.id for plan in front.plans)
+    assert len(go.Figure(trade_off_figure(front.plans, [], "")).data) == 12
+    paint = plan_scene(study, front, front.plans[:1], {}).paint
+    assert paint.overlays["relay"] == front.plans[0].relays
+    assert paint.tags == {8: "Control centre"}
+
+
+def test_a_log_scale_takes_zero_missing_and_outlying_values():
+    layer = Layer(key="e", label="", values=[0, 0.01, 0.1, 1, 50, None], log=True, span=(0.01, 1))
+    shading = shade(layer)
+    assert shading.shades[:2] == [0, 0]
+    assert shading.shades[2] in (15, 16)
+    assert shading.shades[3:] == [31, 31, len(shading.palette) - 1]
+
+
+def test_text_stays_text_in_a_spreadsheet():
+    content = write_csv(["name"], [["=A1"], [" @x"], [-1.5], ['a,"b']]).decode("utf-8-sig")
+    assert content.splitlines() == ["name", "'=A1", "' @x", "-1.5", '"a,""b"']
+
+
+def test_the_downloaded_site_table_reads_back():
+    grid = load_grid("case14")
+    study = Study(
+        grid, existing="2", require="3", forbid="4", critical="5", costs="6=2.5", substations="7=-N"
+    )
+    content = sites(site_rows(grid, study.settings))
+    assert Study(grid, **read_site_table("sites.csv", content, grid)).settings == study.settings

@@ -1,0 +1,76 @@
+import threading
+
+import pytest
+
+from engine import Run, Study, compare, load_grid, score
+from engine.comparison import entries, scorecard
+
+STUDY = Study(load_grid("case14"), budget=4, scada_fraction=1)
+
+
+def test_results_arrive_one_by_one_and_are_scored_alike():
+    seen = []
+    result = compare(STUDY.replace(pmus=[2, 6]), Run(listener=seen.append))
+    assert [len(progress.partial.scored) for progress in seen] == [2, 3, 4, 5, 6, 7]
+    for entry in result.entries:
+        assert entry.scores == score(STUDY, entry.pmus)
+    low, high = result.band.ranges["information"]
+    assert low <= result.scored["random"].information_nats <= high
+    assert high <= result.scored["information-exact"].information_nats
+
+
+def test_a_stuck_method_holds_nothing_up(monkeypatch):
+    release, solve = threading.Event(), entries.solve
+
+    def stuck(study, run):
+        if study.method == "information":
+            release.wait()
+        return solve(study, run)
+
+    def listener(progress):
+        if len(progress.partial.scored) == 5:
+            release.set()
+        order.append(set(progress.partial.scored))
+
+    order = []
+    monkeypatch.setattr(entries, "solve", stuck)
+    monkeypatch.setattr(scorecard, "_HEAD_START", 0.05)
+    compare(STUDY, Run(60, listener))
+    assert order[-1] - order[-2] == {"information"}
+
+    release.clear()
+    monkeypatch.setattr(scorecard, "_GRACE", 0.0)
+    result = compare(STUDY, Run(0.5))
+    release.set()
+    assert "Too slow" in result.entries[0].remark
+    assert result.timed_out
+
+
+def test_a_failing_method_says_why_in_its_row():
+    result = compare(STUDY.replace(budget=2, scada_fraction=0))
+    (failed,) = [entry for entry in result.entries if entry.state == "failed"]
+    assert failed.name == "estimation"
+    assert "5" in failed.remark
+
+
+def test_it_says_why_another_method_can_pass_the_estimation_bound():
+    result = compare(STUDY.replace(scada_fraction=0.5))
+    assert result.scored["observability"].criteria["A"] < result.scored["estimation"].criteria["A"]
+    assert any("reference bus 1" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("setting", "axis"), [("budget", "budget"), ("money_budget", "money_budget")]
+)
+def test_curves_pass_through_the_scorecard_and_run_the_right_way(setting, axis):
+    result = compare(STUDY.replace(**{setting: 4}), Run(charts=True))
+    for option, here, sign in (
+        (axis, 4, 1),
+        ("failure_probability", 0.03, -1),
+        ("noise_deg", 0.02, -1),
+    ):
+        sweep = result.sweeps[option]
+        curve = [point["information"] for point in sweep.values["information"]]
+        assert len(curve) > 5
+        assert curve[sweep.x.index(here)] == result.scored["information"].information_nats
+        assert curve == sorted(curve, reverse=sign < 0)

@@ -1,0 +1,74 @@
+import ast
+import tomllib
+from importlib.metadata import requires
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def imports():
+    """Who imports whom, imports inside functions included."""
+    paths = [path for top in ("engine", "dashboard") for path in (ROOT / top).rglob("*.py")]
+    names = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in paths}
+    graph = nx.DiGraph()
+    for name, path in names.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                graph.add_edges_from((name, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                parts = (f"{node.module}.{alias.name}" for alias in node.names)
+                graph.add_edges_from(
+                    (name, part if part in names else node.module) for part in parts
+                )
+    assert graph.has_edge("engine.study", "engine.methods")
+    return graph
+
+
+def test_the_engine_knows_nothing_of_the_interface(imports):
+    interface = ("dash", "plotly", "flask")
+    assert [
+        (a, b) for a, b in imports.edges if a.startswith("engine") and b.startswith(interface)
+    ] == []
+
+
+def test_there_is_no_import_cycle(imports):
+    assert list(nx.simple_cycles(imports, length_bound=12)) == []
+
+
+def test_one_module_talks_to_highs(imports):
+    assert list(imports.predecessors("highspy")) == ["engine.milp"]
+
+
+@pytest.mark.parametrize("checker", ["engine.observability.audit", "engine.wams.evaluator"])
+def test_checkers_do_not_reach_a_solver(imports, checker):
+    assert not {"pulp", "engine.milp"} & nx.descendants(imports, checker)
+
+
+def pins(path):
+    lines = (ROOT / path).read_text().splitlines()
+    pinned = [Requirement(line) for line in lines if line[:1].isalpha()]
+    assert all([spec.operator for spec in pin.specifier] == ["=="] for pin in pinned)
+    return {canonicalize_name(pin.name): next(iter(pin.specifier)).version for pin in pinned}
+
+
+def test_the_pins_agree_with_pyproject_and_leave_nothing_out():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    product = pins("requirements.txt")
+    extras = [text for group in project["optional-dependencies"].values() for text in group]
+    needed = [(text, product) for text in project["dependencies"]]
+    needed += [(text, product | pins(".ci/requirements.txt")) for text in extras]
+    needed += [(text, product) for name in product for text in requires(name) or ()]
+    for text, pinned in needed:
+        wanted = Requirement(text)
+        if not wanted.marker or wanted.marker.evaluate(
+            {"extra": "", "sys_platform": "linux", "platform_system": "Linux"}
+        ):
+            assert wanted.specifier.contains(
+                pinned[canonicalize_name(wanted.name)], prereleases=True
+            ), text
