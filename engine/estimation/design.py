@@ -15,6 +15,7 @@ from engine.estimation.model import MeasurementModel
 from engine.estimation.options import Criterion
 from engine.sites import Sites
 
+PROOF_GAP = 1e-6  # a placement this close to the lower bound counts as optimal
 _CHUNK_ROWS = 96  # keeps a slice of H·Σ·Hᵀ in cache
 _SLACK = 1e-9  # lets costs such as 0.1 + 0.2 fit a budget of 0.3
 
@@ -154,8 +155,8 @@ class Design:
         """The flat positions that the sites can change, and each site's entries there."""
         rows = self.rows
         row = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
-        entries = sparse.csr_array((np.ones(rows.nnz), np.arange(rows.nnz), rows.indptr))
-        one, other = (entries.T @ entries).nonzero()
+        entries = sparse.eye_array(rows.shape[0], format="csr")[row]
+        one, other = (entries @ entries.T).nonzero()  # the pairs of entries that share a row
         flat = rows.indices[one].astype(np.int64) * self.model.size + rows.indices[other]
         pattern, at = np.unique(flat, return_inverse=True)
         products = rows.data[one] * rows.data[other]

@@ -7,23 +7,26 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.estimation.cones import Box, Cone, Floor, Move, SmoothFloor, SpectralFloor
-from engine.estimation.design import Design, Relaxation
+from engine.estimation.design import PROOF_GAP, Design, Relaxation
 from engine.estimation.factors import DenseFactor, Singular
 from engine.run import Run
 
-MAX_STEPS = 80
+_MAX_STEPS = 80
 _TO_BOUNDARY = 0.95
 
 
-def relax(design: Design, run: Run, tolerance: float = 1e-7) -> Relaxation:
+def relax(design: Design, run: Run) -> Relaxation:
     """Needs a budget that buys some of the open sites, but not all."""
     weights = np.full(design.count, design.allowance / design.cost.sum())
     floor: Floor = (SpectralFloor if design.criterion == "E" else SmoothFloor)(design, weights)
     certificate = design.certificate(floor.proof)
     ceiling, best, reached = certificate.ceiling(design), weights, floor.precision
     box = Box(weights, max(ceiling / floor.unit - 1, 0.01) / design.count)
-    for _ in range(MAX_STEPS):
-        if (gap := 1 - reached / ceiling) <= tolerance or run.expired:
+    gaps: list[float] = []
+    while len(gaps) < _MAX_STEPS and not run.expired:
+        gaps.append(gap := 1 - reached / ceiling)
+        stalled = len(gaps) > 2 and 0.7 * gaps[-3] < gap < 10 * PROOF_GAP  # on rounding errors
+        if gap <= PROOF_GAP / 10 or stalled:
             break
         run.report(f"Solving the relaxation: within {gap:.2%} of its optimum")
         if not _step(design, box, floor, (ceiling - reached) / floor.unit):

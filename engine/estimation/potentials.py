@@ -21,9 +21,9 @@ Judge = Callable[[Ints, Floats], Floats]
 
 class Potential(ABC):
     value: float
-    margin = 1e-9  # a smaller gain is not worth a swap
 
-    def __init__(self, design: Design, shift: float = 0.0) -> None:
+    def __init__(self, design: Design, margin: float, shift: float = 0.0) -> None:
+        self.margin = margin  # a smaller gain is not worth a swap
         self._design, self._focus, self._shift = design, design.model.focus, shift
 
     def reset(self, chosen: Flags) -> None:
@@ -84,8 +84,11 @@ class Trace(Potential):
         return float(np.log(self._focus @ self._covariance.diagonal()))
 
     def _judge(self, rows: sparse.csr_array, signs: Floats, reach: Floats) -> Judge:
-        root = reach * np.sqrt(self._focus)
+        many = len(reach) > len(self._focus)
+        root = (self._covariance if many else reach) * np.sqrt(self._focus)
         squared, trace = root @ root.T, np.exp(self.value)
+        if many:
+            squared = rows @ (rows @ squared).T
         return lambda at, kernels: np.log(
             trace - np.einsum("pij,pij->p", np.linalg.inv(kernels), blocks(squared, at))
         )
@@ -127,8 +130,8 @@ class Volume(Potential):
 class Peak(Potential):
     """The p-norm of the variances, which tends to M as p, a power of 2, grows."""
 
-    def __init__(self, design: Design, power: int) -> None:
-        super().__init__(design)
+    def __init__(self, design: Design, margin: float, power: int) -> None:
+        super().__init__(design, margin)
         self._power = power
 
     def _fresh_value(self, information: Floats, factor: DenseFactor) -> float:

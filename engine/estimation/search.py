@@ -8,14 +8,12 @@ import numpy as np
 
 from engine.arrays import Flags, Floats
 from engine.estimation.cover import Cover
-from engine.estimation.design import Design, Relaxation
+from engine.estimation.design import PROOF_GAP, Design, Relaxation
 from engine.estimation.exhaustive import Effort, search_all
 from engine.estimation.newton import relax
 from engine.estimation.problem import Problem
 from engine.estimation.swaps import improve
 from engine.run import Run
-
-PROOF_GAP = 1e-6  # a placement this close to the lower bound counts as optimal
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +86,7 @@ def search(
 
 def _relax(problem: Problem, design: Design, run: Run) -> Relaxation:
     if problem.options.relaxation_solver == "newton":
-        return relax(design, run, PROOF_GAP / 4)
+        return relax(design, run)
     from engine.estimation.programs import relax_with_cvxpy  # CVXPY is slow to load
 
     return relax_with_cvxpy(design, run)

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from engine.arrays import Flags, Ints
-from engine.estimation.design import Design, Relaxation
+from engine.estimation.design import PROOF_GAP, Design, Relaxation
 from engine.estimation.factors import Singular
 from engine.estimation.potentials import Peak, Potential, Trace, Volume
 from engine.estimation.swap_table import NOTHING, SwapTable
@@ -15,7 +15,7 @@ from engine.run import Run
 _BATCH = 400  # arrivals judged at once, which bounds the memory
 _ALL_PAIRS_UP_TO = 1000
 _MISSES = 25  # stale suggestions in a row, after which a batch is ranked afresh
-_BETTER = 1e-9
+_BETTER, _STAND_IN_BETTER = 1e-9, 1e-4
 #: A maximum ignores every gain but one, so E and M descend on ever sharper stand-ins for it.
 _SHIFTS = (0.7, 0.9, 0.99)
 _POWERS = (4, 16, 256)
@@ -28,25 +28,28 @@ def improve(design: Design, start: Flags, relaxation: Relaxation, run: Run) -> F
 
     def descend(potential: Potential, chosen: Flags) -> Flags:
         nonlocal best, least
+        if design.gap(least, relaxation.bound) <= PROOF_GAP:
+            return best
         chosen = _descend(design, potential, chosen, arrivals, run)
-        if (value := design.value(chosen)) < least - _BETTER * abs(least):
+        if design.gap(least, value := design.value(chosen)) > _BETTER:
             best, least = chosen, value
         return chosen
 
-    chosen = start
     if design.criterion in "AD":
-        descend(Trace(design) if design.criterion == "A" else Volume(design), start)
+        descend((Trace if design.criterion == "A" else Volume)(design, _BETTER), start)
     elif design.criterion == "M":
+        chosen = start
         for power in _POWERS:
-            chosen = descend(Peak(design, power), chosen)
-        if chosen is not best:
-            descend(Peak(design, _POWERS[-1]), best)
+            chosen = descend(Peak(design, _STAND_IN_BETTER, power), chosen)
+        if (chosen != best).any():
+            descend(Peak(design, _STAND_IN_BETTER, _POWERS[-1]), best)
     else:
         for share in _SHIFTS:
             before = math.inf
-            while least < before:
+            # The shift follows the least eigenvalue up, for as long as that moves noticeably.
+            while least < before * (1 - (1 - share) / 10):
                 before = least
-                descend(Trace(design, share / least), best)
+                descend(Trace(design, _STAND_IN_BETTER, share / least), best)
     return best
 
 
