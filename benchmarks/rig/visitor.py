@@ -4,7 +4,8 @@ import json
 import re
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import requests
@@ -69,6 +70,19 @@ class Visitor:
     def cancel(self) -> None:
         self._session.post(f"{self._url}/_jobs/stop", self.job, timeout=60).raise_for_status()
 
+    def draw(self, request: dict[str, Any]) -> list[Any]:
+        """Call the app's own callbacks that redraw the grid and the charts for the latest news."""
+        values = dict.fromkeys(map(self._id, ("shown", "drawn")), {**self.news, "request": request})
+        return [
+            self._post(callback["output"], callback["inputs"], callback["state"], values)
+            for callback in self._callbacks
+            if not callback["clientside_function"] and callback["inputs"][0]["id"] in values
+        ]
+
+    @cached_property
+    def _callbacks(self) -> list[dict[str, Any]]:
+        return self._session.get(f"{self._url}/_dash-dependencies", timeout=60).json()
+
     def close(self) -> None:
         self._session.close()
 
@@ -76,13 +90,27 @@ class Visitor:
         return f"{self._channel}-{part}"
 
     def _call(self, source: str, target: str, value: Any, **query: str) -> Any:
+        inputs = [{"id": self._id(source), "property": "data"}]
+        return self._post(f"{self._id(target)}.data", inputs, [], {self._id(source): value}, query)
+
+    def _post(
+        self,
+        output: str,
+        inputs: list[dict[str, str]],
+        state: list[dict[str, str]],
+        values: dict[str, Any],
+        query: Mapping[str, str] = {},
+    ) -> Any:
+        targets = [name.rpartition(".") for name in output.strip(".").split("...")]
+        outputs = [{"id": id, "property": prop} for id, _, prop in targets]
         body = {
-            "output": f"{self._id(target)}.data",
-            "outputs": {"id": self._id(target), "property": "data"},
-            "inputs": [{"id": self._id(source), "property": "data", "value": value}],
-            "changedPropIds": [f"{self._id(source)}.data"],
+            "output": output,
+            "outputs": outputs if output.startswith("..") else outputs[0],
+            "inputs": [{**link, "value": values.get(link["id"])} for link in inputs],
+            "state": [{**link, "value": values.get(link["id"])} for link in state],
+            "changedPropIds": [f"{inputs[0]['id']}.data"],
         }
         url = f"{self._url}/_dash-update-component"
-        response = self._session.post(url, params=self._page | query, json=body, timeout=60)
+        response = self._session.post(url, params={**self._page, **query}, json=body, timeout=60)
         response.raise_for_status()
         return response.json()

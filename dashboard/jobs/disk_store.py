@@ -62,10 +62,13 @@ class DiskStore(Store):
 
     def _write(self, key: str, value: bytes, seconds: float) -> None:
         cache = self._open()
-        cache.set(key, value, expire=seconds)
+        with cache.transact():
+            cache.set(key, value, expire=seconds)
+            stored = cache.get(key) == value
         if cache.volume() > self.limit:
             self._evict(cache)
-        if key not in cache:  # a damaged index or size count can swallow writes without an error
+        # A damaged index or size count can swallow every write without raising an error.
+        if not stored or key not in cache:
             raise KeyError(key)
 
     def _renew(self, key: str, seconds: float) -> bool:
