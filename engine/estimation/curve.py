@@ -11,11 +11,12 @@ from engine.estimation.design import Design
 from engine.estimation.problem import Problem
 from engine.estimation.search import Outcome, search
 from engine.exhibits import Record
+from engine.methods import unread_options
 from engine.run import Run
 
 CURVE_SECONDS = 15.0
 _EVERY_BUDGET_UP_TO, _LADDER_STEPS, _RANDOM_DRAWS = 30, 12, 20
-_SAME_CURVE = ("budget", "money_budget", "time_limit", "failure_probability", "simulate")
+_SAME_CURVE = ("budget", "money_budget", "time_limit", "simulate")
 
 
 class Point(Record):
@@ -41,8 +42,9 @@ class Curve:
 
     def __init__(self, problem: Problem, answer: Outcome, run: Run) -> None:
         self._problem, self._answer, self._run = problem, answer, run
-        self._key = f"estimation-curve-{problem.in_money}-{problem.study.key(_SAME_CURVE)}"
-        kept = run.memo.get(self._key) if run.memo else None
+        ignored = [*_SAME_CURVE, *unread_options("estimation")]
+        self._key = f"estimation-curve-{problem.in_money}-{problem.study.key(ignored)}"
+        kept = run.memo.get(self._key) if run.memo is not None else None
         self._final = {point.budget: point for point in _POINTS.validate_json(kept or b"[]")}
         self._own = _point(answer)
 
@@ -76,7 +78,7 @@ class Curve:
         if run.expired:
             return
         self._final[point.budget] = point
-        if run.memo:
+        if run.memo is not None:
             run.memo.set(self._key, _POINTS.dump_json(list(self._final.values())))
 
     def _ladder(self, run: Run) -> list[float]:

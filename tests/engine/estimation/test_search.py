@@ -85,7 +85,7 @@ def test_bound_then_optimum_then_answer_for_every_budget(fraction, criterion):
 
 
 def test_five_pmus_are_the_fewest_without_a_prior():
-    with pytest.raises(InputError, match="no placement gives a finite error. Raise .* to 5 PMUs"):
+    with pytest.raises(InputError, match=r"no placement gives a finite error. Raise .* to 5 PMUs"):
         place(CASE14, budget=4, scada_fraction=0)
 
 
@@ -134,7 +134,7 @@ def test_the_least_budget_is_the_least(seed):
 def test_an_unproven_shortfall_is_not_called_proven(monkeypatch):
     monkeypatch.setattr(cover, "_ROUNDS", 0)
     grid = bundled_grid("case57")
-    with pytest.raises(InputError, match="not proven.*which is enough") as refusal:
+    with pytest.raises(InputError, match=r"not proven.*which is enough") as refusal:
         place(grid, budget=10, scada_fraction=0)
     enough = int(re.search(r"budget to (\d+)", str(refusal.value))[1])
     assert place(grid, budget=enough, scada_fraction=0).objective > 0
