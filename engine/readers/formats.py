@@ -46,7 +46,8 @@ _TEXT_SIGNS = {
     ),
     # IC, SBASE and perhaps more numbers; two title lines; then settings, or a bus with its name.
     "raw": (
-        rf"\A\s*+(?:@!.*\n)*+[ \t]*+[01](?:[ \t,]++{_NUMBER}){{0,6}}+[ \t]*+(?:/.*)?(?:\n?\Z|\n"
+        rf"\A\s*+(?:@!.*\n)*+[ \t]*+[01](?:[ \t,]++\d\d{_NUMBER}(?:[ \t,]++{_NUMBER}){{0,5}}+)?"
+        r"[ \t,]*+(?:/.*)?(?:\n?\Z|\n"
         r"(?:.*\n?){0,2}+\s*+(?:\Z|@!|0[ \t]*+[/\n]|GENERAL|GAUSS|NEWTON|RATING|\d++[ \t,]*+['\"]))"
         r"|\A\s*+(?:@!.*\n)*+[ \t]*+[01][ \t,]++[\d.]++[ \t,]++[23]\d\b"
     ),

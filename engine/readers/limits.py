@@ -1,5 +1,7 @@
 """Limits on what is read. Each lies above the largest real planning model."""
 
+import re
+
 from engine.errors import InputError
 
 MAX_FILE_BYTES = 200_000_000  # all the files of one grid together
@@ -8,6 +10,9 @@ MAX_ARCHIVE_MEMBERS = 1_000
 MAX_NESTING = 32  # brackets within brackets, in JSON and MATLAB
 MAX_ROWS = 1_000_000  # of one table or section
 MAX_COLUMNS = 500
+MAX_CELLS = 20_000_000  # of one worksheet
+MAX_LINES = 5_000_000
+MAX_LINE_LENGTH = 100_000  # in the formats that give each record a line
 
 
 def megabytes(size: int) -> str:
@@ -19,4 +24,12 @@ def check_size(size: int) -> None:
         raise InputError(
             f"The file is larger than {megabytes(MAX_FILE_BYTES)}, which is the limit. "
             "Export the part of the model that you study."
+        )
+
+
+def check_lines(text: str) -> None:
+    if text.count("\n") > MAX_LINES or re.search(rf"(?m)^.{{{MAX_LINE_LENGTH}}}", text):
+        raise InputError(
+            f"The file has more than {MAX_LINES:,} lines, or a line of {MAX_LINE_LENGTH:,} "
+            "characters. Check that it is a grid file, or export a part of the model."
         )

@@ -13,7 +13,7 @@ from engine.readers import formats
 from engine.readers.archives import is_workbook, is_zip, unpack
 from engine.readers.draft import Draft
 from engine.readers.json_text import parse_json
-from engine.readers.limits import MAX_FILE_BYTES, check_size
+from engine.readers.limits import MAX_FILE_BYTES, check_lines, check_size
 from engine.readers.tables.network import read_tables
 from engine.readers.tables.sheets import Sheet, TextSheet
 from engine.readers.text import decode_with_guess
@@ -132,7 +132,9 @@ class _Reading:
             formats.refuse_known_suffix(label)
             raise
         self.guessed_code_page |= guessed
-        return text, formats.text_format(text)
+        if (format := formats.text_format(text)) not in ("json", "m"):
+            check_lines(text)
+        return text, format
 
     def _add_model(self, label: str, reader: str, content: str | bytes) -> None:
         if self.models:

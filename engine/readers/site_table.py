@@ -8,7 +8,7 @@ from engine.errors import InputError, listing, name_buses
 from engine.grid.model import Grid
 from engine.readers.archives import is_workbook, is_zip, unpack
 from engine.readers.formats import refuse_known_binary
-from engine.readers.limits import check_size
+from engine.readers.limits import check_lines, check_size
 from engine.readers.rows import Row
 from engine.readers.tables.cells import bus_id, is_yes, settle_numbers
 from engine.readers.tables.columns import BUS_ID, BUS_NAME, SUBSTATION
@@ -63,7 +63,8 @@ def _sheets(name: str, data: bytes) -> list[Sheet]:
     check_size(len(data))
     refuse_known_binary(data)
     if not is_zip(data):
-        return [TextSheet(name, decode_text(data))]
+        check_lines(text := decode_text(data))
+        return [TextSheet(name, text)]
     if not is_workbook(members := unpack(data)):
         raise InputError(f"{name} is not an XLSX workbook. Give the site table as CSV or XLSX.")
     from engine.readers.tables.workbook import sheets

@@ -12,7 +12,7 @@ from engine.readers.limits import MAX_COLUMNS, MAX_ROWS
 from engine.readers.rows import Row
 from engine.readers.text import excerpt
 
-HEADER_WITHIN = 50  # rows with content
+HEADER_WITHIN = 100  # lines
 _SCALED_UNITS = {"ohm", "ohms", "ω", "ohmkm", "kw", "kvar", "percent", "v", "μs", "us", "rad"}
 _UNITS = {"", "kv", "mw", "mvar", "mva", "pu", "deg", "km", "a", "ka"} | _SCALED_UNITS
 Cells = tuple[int, list[Any]]  # a row's number and its cells
@@ -38,8 +38,9 @@ class Sheet:
     def __init__(self, label: str, cells: Iterable[Cells] = ()) -> None:
         self.label, self._cells = label, cells
 
-    def cells(self, separator: str) -> Iterator[Cells]:
-        return iter(self._cells)
+    def cells(self, separator: str, most: int | None = None) -> Iterator[Cells]:
+        """The rows with content, from the first `most` lines."""
+        return islice(self._cells, most)
 
     def find(self, aliases: Aliases, is_header: Callable[[set[str]], bool]) -> Table | None:
         """The table under the row that reads best as a header, or None if no row does."""
@@ -54,6 +55,8 @@ class Sheet:
                 break  # a last resort, since the words of a title can pass for headings
             for number, cells in self._top(separator):
                 fields = {spellings[word][1] for word in map(plain, cells) if word in spellings}
+                if separator == " " and 3 * len(fields) < 2 * len(cells):
+                    continue  # a sentence
                 if is_header(fields) and (not best or len(fields) > best[0]):
                     best = (len(fields), number, separator)
         return self._table(best[1], best[2], spellings) if best else None
@@ -61,8 +64,8 @@ class Sheet:
     def _top(self, separator: str) -> list[Cells]:
         top = []
         try:
-            for number, cells in islice(self.cells(separator), HEADER_WITHIN):
-                top.append((number, cells[:MAX_COLUMNS]))
+            for line in self.cells(separator, HEADER_WITHIN):
+                top.append(line)
         except InputError:
             pass  # the wrong separator; a fault under the right one is met again in `_table`
         return top
@@ -125,13 +128,13 @@ class TextSheet(Sheet):
         super().__init__(label)
         self._text = text
 
-    def cells(self, separator: str) -> Iterator[Cells]:
-        lines = (match[0] for match in re.finditer(r".*\n|.+", self._text))
+    def cells(self, separator: str, most: int | None = None) -> Iterator[Cells]:
+        lines = (match[0] for match in islice(re.finditer(r".*\n|.+", self._text), most))
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         number = 1
         try:
             for row in reader:
-                cells = [tidy(cell) for cell in row]
+                cells = [tidy(cell) for cell in row[:MAX_COLUMNS]]
                 if reader.line_num > number and any(_swallows_rows(c, separator) for c in cells):
                     raise csv.Error
                 if any(cells):

@@ -8,7 +8,7 @@ from typing import Any
 from openpyxl import load_workbook
 
 from engine.errors import InputError
-from engine.readers.limits import MAX_COLUMNS, MAX_ROWS
+from engine.readers.limits import MAX_CELLS, MAX_COLUMNS
 from engine.readers.tables.sheets import Cells, Sheet, tidy
 
 _LAST_ROW = 1_048_576  # of any worksheet
@@ -39,9 +39,14 @@ def sheets(data: bytes, members: dict[str, bytes]) -> list[Sheet]:
 def _cells(sheet: Any) -> list[Cells]:
     sheet.reset_dimensions()  # the size that a sheet declares may be wrong
     found: list[Cells] = []
+    seen = 0
     for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-        if number > _LAST_ROW or len(found) > MAX_ROWS:
-            raise InputError(f"Sheet '{sheet.title}' has over {MAX_ROWS:,} rows. Export a part.")
+        seen += len(row)
+        if number > _LAST_ROW or seen > MAX_CELLS:
+            raise InputError(
+                f"Sheet '{sheet.title}' spans more than {MAX_CELLS:,} cells, which is the limit. "
+                "Copy its table to a new workbook."
+            )
         cells = [_value(cell) for cell in row[:MAX_COLUMNS]]
         if cells.count("") < len(cells):
             found.append((number, cells))
