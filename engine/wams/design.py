@@ -20,6 +20,9 @@ class Point(NamedTuple):
     def weighted(self, weights: "Point") -> float:
         return sum(weight * value for weight, value in zip(weights, self, strict=True) if weight)
 
+    def with_value(self, objective: int, value: float) -> "Point":
+        return self._replace(**{self._fields[objective]: value})
+
     def within(self, ceilings: "Point") -> bool:
         return all(value <= ceiling for value, ceiling in zip(self, ceilings, strict=True))
 

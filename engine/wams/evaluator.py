@@ -63,7 +63,7 @@ class Evaluator:
         self._searches: dict[int, tuple[dict[int, tuple[int, int] | None], deque[int]]] = {}
 
     def evaluate(self, plan: Plan) -> Evaluation:
-        """Recompute the objectives and check every constraint. The plan's own figures are unused."""
+        """Recompute the objectives, ignoring the plan's own, and check every constraint."""
         measured = [(pmu.bus, far) for pmu in plan.pmus for far in pmu.observes] + plan.relays
         measured += [(bus, far) for bus in self._existing for far in self._near[bus]]
         new = [pmu.bus for pmu in plan.pmus] + [bus for bus, _ in plan.relays]

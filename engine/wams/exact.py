@@ -10,9 +10,22 @@ from engine.wams.draft import Draft
 from engine.wams.model import Goal, Model
 from engine.wams.problem import Problem
 
+Start = tuple[Design, Point]
+
 _SCALE = 1e6  # the size that the objective is given, whatever the units of the weights
 _GAP = 1e-6
-_TUNING = {}
+# Given a good start, the solver's own heuristics and restarts take most of the time and add little.
+_WITH_START: dict[str, float] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+}
 _STRICT = {"mip_feasibility_tolerance": 1e-9}  # a ceiling is only RESOLUTION under a known plan
 
 
@@ -31,14 +44,12 @@ class Outcome:
         return sum(parts) - self.bound < RESOLUTION * min(parts, default=math.inf)
 
 
-def solve_goal(
-    problem: Problem, goal: Goal, start: tuple[Design, Point] | None, run: Run
-) -> Outcome:
+def solve_goal(problem: Problem, goal: Goal, start: Start | None, run: Run) -> Outcome:
     """The best design for a goal. `start` also sets the scale, so give one where one is known."""
     size = start[1].weighted(goal.weights) if start else 0.0
     scale = _SCALE / size if size else 1.0
     scaled = Goal(Point(*(scale * weight for weight in goal.weights)), goal.ceilings, goal.pdcs)
-    tuning = _TUNING | (_STRICT if goal.ceilings != NO_CEILINGS else {})
+    tuning = (_WITH_START if start else {}) | (_STRICT if goal.ceilings != NO_CEILINGS else {})
     draft = Draft(problem)
     outcome = Outcome(None, None, -math.inf, finished=False)
     for relaxed in (True, False):

@@ -8,9 +8,9 @@ import numpy as np
 from engine.errors import InputError, counted, name_buses
 from engine.run import Run
 from engine.study import Study
-from engine.wams.design import NO_CEILINGS, NO_KIT, Design, Point, fullest_kit, least_kit
+from engine.wams.design import NO_CEILINGS, Design, Point, cheapest_kit, fullest_kit, least_kit
 from engine.wams.draft import Draft
-from engine.wams.exact import solve_goal
+from engine.wams.exact import Start, solve_goal
 from engine.wams.model import Goal
 from engine.wams.network import communication_network
 from engine.wams.options import WamsOptions
@@ -28,15 +28,18 @@ def limits_of(study: Study) -> Point:
 
 
 def fullest_design(problem: Problem) -> Design:
-    """Every device that can reach a concentrator. No design is more reliable."""
+    """Devices wherever they can reach a concentrator. No design is more reliable."""
     reachable = problem.traffic.min(axis=0) < math.inf
-    kits = [NO_KIT] * len(problem.lines)
-    for bus, column in problem.sender.items():
-        critical = [far for far in problem.lines[bus] if problem.need[far] > 1]
-        kits[bus] = (
-            fullest_kit(problem, bus, critical) if reachable[column] else least_kit(problem, bus)
-        )
-    return Design(tuple(kits), tuple(np.flatnonzero(problem.pdc_price < math.inf).tolist()))
+    equipped = {bus for bus, column in problem.sender.items() if reachable[column]}
+    kits = [least_kit(problem, bus) for bus in range(len(problem.lines))]
+    for bus in equipped:
+        needy = [far for far in problem.lines[bus] if problem.need[far]]
+        if problem.near_critical(bus):
+            kits[bus] = fullest_kit(problem, bus, [far for far in needy if problem.need[far] > 1])
+        else:
+            kits[bus] = cheapest_kit(problem, bus, set(needy) - equipped)
+    best_sites = np.unique(problem.traffic.argmin(axis=0)[reachable])
+    return Design(tuple(kits), tuple(best_sites.tolist()))
 
 
 def check_coverage(problem: Problem) -> None:
@@ -69,7 +72,7 @@ def explain_no_plan(study: Study, problem: Problem, run: Run) -> InputError:
     given = [at for at, limit in enumerate(limits) if limit < math.inf]
     remedies = []
     for at in given:
-        if (lowest := _lowest(problem, at, _replaced(limits, at, math.inf), run)) is not None:
+        if (lowest := _lowest(problem, at, limits.with_value(at, math.inf), run)) is not None:
             remedies.append(_remedy(at, limits[at], lowest))
     if (bandwidth := _bandwidth_remedy(study, limits, run)) is not None:
         remedies.append(bandwidth)
@@ -92,20 +95,16 @@ def explain_no_plan(study: Study, problem: Problem, run: Run) -> InputError:
     )
 
 
-def _replaced(limits: Point, at: int, value: float) -> Point:
-    return Point(*limits[:at], value, *limits[at + 1 :])
-
-
 def _lowest(problem: Problem, at: int, ceilings: Point, run: Run) -> float | None:
     """The least of one objective under the ceilings; if time runs out, the least found."""
-    weights = _replaced(Point(0, 0, 0), at, 1)
+    weights = Point(0, 0, 0).with_value(at, 1)
     draft = Draft(problem)
     draft.load(fullest_design(problem))
     if at == 1 and (fullest := draft.point()) and fullest.within(ceilings):
         return fullest.unreliability
-    best = None
+    best: Start | None = None
     while True:  # each solve sets the scale of the next, which matters for tiny unreliabilities
-        goal = Goal(weights, _replaced(ceilings, at, best[1][at]) if best else ceilings)
+        goal = Goal(weights, ceilings.with_value(at, best[1][at]) if best else ceilings)
         outcome = solve_goal(problem, goal, best, run.quiet(run.remaining / 2))
         if not (outcome.design and outcome.point) or (best and outcome.point[at] >= best[1][at]):
             return best[1][at] if best else None
@@ -121,7 +120,7 @@ def _joint_remedies(problem: Problem, limits: Point, run: Run) -> list[str]:
         if limit < math.inf:
             if (lowest := _lowest(problem, at, ceilings, run)) is None:
                 return []
-            ceilings = _replaced(ceilings, at, max(limit, lowest * (1 + 1e-11)))
+            ceilings = ceilings.with_value(at, max(limit, lowest * (1 + 1e-11)))
             remedies += [_remedy(at, limit, lowest)] if lowest > limit else []
     return remedies
 

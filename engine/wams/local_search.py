@@ -41,13 +41,8 @@ class LocalSearch:
         self._draft.keep()
         return self._draft.design() if self._offer_draft() else None
 
-    def descend(self, design: Design, weights: Point, sweeps: int = 1) -> Design:
-        """Try every kind of edit at every bus, keeping those that do the weighted sum no harm."""
-        edits = [(edit, bus) for edit in _EDITS for bus in self._senders]
-        return self._walk(design, weights, self._rng.sample(edits, len(edits)) * sweeps)
-
-    def place_concentrators(self, design: Design, weights: Point, sweeps: int = 2) -> Design:
-        buses = [bus for bus in self._senders if design.kits[bus].devices] * sweeps
+    def place_concentrators(self, design: Design, weights: Point) -> Design:
+        buses = [bus for bus in self._senders if design.kits[bus].devices] * 2
         self._rng.shuffle(buses)
         return self._walk(design, weights, [(moves.change_concentrators, bus) for bus in buses])
 

@@ -193,7 +193,7 @@ class Model:
             self._add_route(bus)
 
     def _add_route(self, bus: int) -> None:
-        """The bus's data passes ring after ring of equally good sites until it meets an open one."""
+        """A bus's data passes ring after ring of equally good sites until one is open."""
         problem, goal = self.problem, self.goal
         traffic = problem.traffic[:, problem.sender[bus]]
         if goal.pdcs is not None:

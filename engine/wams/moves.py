@@ -16,7 +16,6 @@ _ATTEMPTS = 4  # mending a bus can upset a critical neighbour, so give up in the
 def change_devices(draft: Draft, bus: int, weights: Point, rng: Random) -> None:
     """Put devices at a bus, perhaps in place of some nearby, or take them away."""
     problem = draft.problem
-    cleared = []
     if draft.kits[bus].devices:
         cleared = [bus]
     else:
@@ -68,7 +67,8 @@ def mend(draft: Draft, weights: Point, rng: Random, avoiding: Collection[int] = 
     if draft.short:
         return
     changed = draft.changed
-    for bus in dict.fromkeys([far for bus in changed for far in problem.lines[bus]] + changed):
+    near = [far for bus in changed for far in problem.lines[bus]]
+    for bus in dict.fromkeys(near + changed):
         _choose_lines(draft, bus, weights)
     for bus in changed:
         home, column = problem.substation[bus], problem.sender[bus]

@@ -152,6 +152,8 @@ class WamsOptions(Options):
     @model_validator(mode="after")
     def _outages_are_probabilities(self) -> Self:
         for line, probability in self.line_outages.items():
+            if self.line_outages.get("-".join(line.split("-")[::-1]), probability) != probability:
+                raise ValueError(f"Line {line} has two outage probabilities: remove one of them")
             if probability > 1:
                 raise ValueError(
                     f"The outage probability of line {line} cannot be {probability:g}: "

@@ -37,11 +37,9 @@ class Weights:
         shares = np.array([reliability, lightness])
         return Point(1.0, *(self.low * (self.high / self.low) ** shares).tolist())
 
-    def promising(
-        self, archive: Archive, tried: list[Point], least_traffic_weight: float = 0.0
-    ) -> tuple[Point, Entry] | None:
+    def promising(self, archive: Archive, tried: list[Point]) -> tuple[Point, Entry] | None:
         """Weights whose best known design is unproven, and far from those proven or tried."""
-        table = self._table[self._table[:, 2] >= least_traffic_weight]
+        table = self._table
         winners = (table @ archive.values).argmin(axis=1)
         at = farthest_unproven(archive, np.unique(winners).tolist(), tried)
         if at is None:
