@@ -186,7 +186,7 @@ class Relaxation:
     bound: float
     certificate: Certificate
 
-    @property
-    def ranking(self) -> Ints:
-        """Sites by falling weight. Weights that differ only by the solver's tolerance tie."""
-        return np.argsort(-self.weights.round(4), kind="stable")
+
+def ranking(weights: Floats) -> Ints:
+    """Sites by falling weight. Weights that differ only by the solver's tolerance tie."""
+    return np.argsort(-weights.round(4), kind="stable")

@@ -69,7 +69,7 @@ def _survivors(design: Design, certificate: Certificate, level: float, limit: in
         np.full(1, certificate.offset),
         np.full(1, np.inf),
     )
-    history = []
+    history: list[tuple[np.ndarray, int]] = []
     for site in range(design.count):
         count = len(spent)
         spent = np.concatenate([spent + cost[site], spent])
@@ -86,7 +86,7 @@ def _survivors(design: Design, certificate: Certificate, level: float, limit: in
         history.append((kept.astype(np.int32), count))
     placements = np.empty((len(spent), design.count), dtype=bool)
     trail: np.ndarray = np.arange(len(spent))
-    for site, (kept, count) in zip(order[::-1], history[::-1], strict=True):
-        left_out, trail = np.divmod(kept[trail], max(count, 1))
+    for site, (origins, count) in zip(order[::-1], history[::-1], strict=True):
+        left_out, trail = np.divmod(origins[trail], max(count, 1))
         placements[:, site] = left_out == 0
     return placements

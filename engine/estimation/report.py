@@ -112,7 +112,7 @@ def _verdict(problem: Problem, outcome: Outcome, gap: float) -> str:
     count = len(design.buses(outcome.chosen))
     pmus = counted(count, "new PMU" if design.existing.size else "PMU")
     rivals = "no placement " + ("for the money" if problem.in_money else f"of {count:,}")
-    promise = "does better" if outcome.proven else f"can cut its variance by over {_share(gap)}"
+    promise = "does better" if outcome.proven else f"lowers the variance by more than {_share(gap)}"
     error = f"{100 * math.sqrt(variance):.3g}%"
     return f"With {pmus}, {_ERRORS[design.criterion]} is {error} of nominal; {rivals} {promise}."
 

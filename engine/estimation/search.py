@@ -8,12 +8,14 @@ import numpy as np
 
 from engine.arrays import Flags, Floats
 from engine.estimation.cover import Cover
-from engine.estimation.design import PROOF_GAP, Design, Relaxation
+from engine.estimation.design import PROOF_GAP, Design, Relaxation, ranking
 from engine.estimation.exhaustive import Effort, search_all
 from engine.estimation.newton import relax
 from engine.estimation.problem import Problem
 from engine.estimation.swaps import improve
 from engine.run import Run
+
+_RESTART_GAP = 0.03  # nearer to the bound than this, a fresh start has little to gain
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +56,9 @@ def search(
         return None
 
     relaxation = _relax(problem, design, run)
-    rounded = design.fill(np.zeros(design.count, dtype=bool), relaxation.ranking)
-    chosen = (
-        rounded if design.is_finite(rounded) else _repair(problem, design, relaxation, rounded, run)
-    )
+    cover = Cover(design)
+    rounded = design.fill(np.zeros(design.count, dtype=bool), ranking(relaxation.weights))
+    chosen = _round_and_repair(problem, design, cover, relaxation.weights, run)
     if chosen is None:
         return None
     outcome = Outcome(
@@ -70,17 +71,33 @@ def search(
         rounded,
         design.value(rounded),
     )
-    if refinement != "none" and not outcome.proven:
+
+    def keep_if_better(found: Flags) -> None:
+        nonlocal outcome
+        found = design.fill(found, ranking(relaxation.weights))
+        value = design.value(found)
+        if math.isfinite(value) and design.gap(outcome.value, value) > 1e-9:
+            outcome = replace(outcome, chosen=found, value=value)
+
+    def worth_going_on() -> bool:
+        if outcome.proven or run.expired:
+            return False
         if show:
             show(outcome)
-        chosen = design.fill(improve(design, chosen, relaxation, run), relaxation.ranking)
-        outcome = replace(outcome, chosen=chosen, value=design.value(chosen))
-    if refinement in ("auto", "exhaustive") and not outcome.proven and not run.expired:
-        if show:
-            show(outcome)
+        return True
+
+    if refinement != "none" and worth_going_on():
+        keep_if_better(improve(design, chosen, relaxation, run))
+        for weights in _shaken(design, relaxation.weights):
+            if design.gap(outcome.value, outcome.bound) < _RESTART_GAP or not worth_going_on():
+                break
+            if (start := _round_and_repair(problem, design, cover, weights, run)) is not None:
+                keep_if_better(improve(design, start, relaxation, run))
+    if refinement in ("auto", "exhaustive") and worth_going_on():
         effort = _effort(design, thorough=refinement == "exhaustive")
-        chosen, complete = search_all(design, chosen, relaxation, effort, run)
-        outcome = replace(outcome, chosen=chosen, value=design.value(chosen), searched_all=complete)
+        best, complete = search_all(design, outcome.chosen, relaxation, effort, run)
+        keep_if_better(best)
+        outcome = replace(outcome, searched_all=complete)
     return replace(outcome, timed_out=run.expired and not outcome.proven)
 
 
@@ -92,15 +109,25 @@ def _relax(problem: Problem, design: Design, run: Run) -> Relaxation:
     return relax_with_cvxpy(design, run)
 
 
-def _repair(
-    problem: Problem, design: Design, relaxation: Relaxation, rounded: Flags, run: Run
+def _round_and_repair(
+    problem: Problem, design: Design, cover: Cover, weights: Floats, run: Run
 ) -> Flags | None:
-    chosen = Cover(design).nearest(relaxation.weights, rounded, run)
+    rounded = design.fill(np.zeros(design.count, dtype=bool), ranking(weights))
+    if design.is_finite(rounded):
+        return rounded
+    chosen = cover.nearest(weights, rounded, run)
     if chosen is None:
         chosen = np.isin(design.sites, problem.finite_core)
     if not (design.affords(design.cost[chosen].sum()) and design.is_finite(chosen)):
         return None
-    return design.fill(chosen, relaxation.ranking)
+    return design.fill(chosen, ranking(weights))
+
+
+def _shaken(design: Design, weights: Floats) -> Floats:
+    """Weights for fresh starts: several on a grid of 57 buses, one on 118, none from 125 up."""
+    rng = np.random.default_rng(0)
+    shape = min(60_000 // design.model.size**2, 4), design.count
+    return weights.round(4) * rng.lognormal(size=shape) + 0.02 * rng.random(shape)
 
 
 def _effort(design: Design, *, thorough: bool) -> Effort:

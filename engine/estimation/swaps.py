@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from engine.arrays import Flags, Ints
-from engine.estimation.design import PROOF_GAP, Design, Relaxation
+from engine.estimation.design import PROOF_GAP, Design, Relaxation, ranking
 from engine.estimation.factors import Singular
 from engine.estimation.potentials import Peak, Potential, Trace, Volume
 from engine.estimation.swap_table import NOTHING, SwapTable
@@ -60,7 +60,7 @@ def _worth_adding(design: Design, relaxation: Relaxation, value: float) -> Ints:
     order = np.argsort(-rate)
     marginal = rate[order[np.cumsum(design.cost[order]).searchsorted(design.allowance)]]
     ceilings = certificate.ceiling(design) - np.maximum(marginal - rate, 0) * design.cost
-    order = relaxation.ranking
+    order = ranking(relaxation.weights)
     return order[ceilings[order] >= design.precision(value)]
 
 

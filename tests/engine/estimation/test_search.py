@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.estimation import cover, potentials, swaps
+from engine.estimation import cover, potentials, search, swaps
 from engine.estimation.model import MeasurementModel
 from engine.estimation.problem import Problem
 from engine.estimation.score import EstimationScorer
@@ -154,6 +154,7 @@ def test_exhaustive_search_finds_what_the_swaps_miss(monkeypatch):
     settings = {"budget": 6, "criterion": "M"}
     best = place(bundled_grid("case30"), **settings)
     monkeypatch.setattr(swaps, "_descend", lambda design, potential, chosen, *rest: chosen)
+    monkeypatch.setattr(search, "_RESTART_GAP", 1)
     stuck = place(bundled_grid("case30"), refinement="swaps", **settings)
     found = place(bundled_grid("case30"), refinement="exhaustive", **settings)
     assert stuck.objective > 1.5 * found.objective
