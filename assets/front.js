@@ -20,7 +20,7 @@
 
   function draw(figure) {
     const scene = document.querySelector("#front .js-plotly-plot")?._fullLayout?.scene?._scene;
-    const layout = { ...figure.layout, scene: themed(figure.layout.scene) };
+    const layout = { ...pmu.charts.sized(figure).layout, scene: themed(figure.layout.scene) };
     if (scene) layout.scene.camera = scene.getCamera();
     window.dash_clientside.set_props("front", { figure: { ...figure, layout } });
   }

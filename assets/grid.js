@@ -6,6 +6,9 @@
   const LARGE = 1000; // buses; from here on, restyling every one is too slow to do on zoom
   const NEIGHBOURHOOD = 60; // buses
   const PADDING = 26;
+  const BUTTONS = 30; // the width kept free for the zoom buttons
+  const SPACING = 60; // between neighbouring buses, as the server lays them out
+  const BUS_SIZE = 18; // as in dashboard/figures/marks.py
   let cy = null;
   let geometry = null;
   let buses = [];
@@ -15,7 +18,7 @@
   let inspected = null;
 
   const lineKey = (a, b) => (Number(a) < Number(b) ? `${a}-${b}` : `${b}-${a}`);
-  const isLarge = () => buses.length >= LARGE;
+  const isLarge = () => geometry.buses.length >= LARGE;
 
   function attach() {
     const found = document.getElementById("grid")?._cyreg?.cy;
@@ -41,14 +44,19 @@
     return true;
   }
 
-  /* Buses keep a readable size on screen at any zoom, as far as their spacing allows. */
-  function unitFor(bus) {
-    const zoom = cy.zoom();
-    const marked = bus.scratch("marks") || bus.hasClass("inspected");
-    if (isLarge() && !marked && !narrowed) return 1.3;
-    const spacing = 60 * zoom;
-    const pixels = Math.min(20, Math.max(marked ? (isLarge() ? 4.5 : 7) : 5, 0.36 * spacing));
-    return Number((pixels / zoom / 18).toPrecision(2));
+  /* Buses and lines keep a readable size on screen at any zoom, as far as their spacing allows.
+     On a large grid the sizes move in coarse steps, because each step restyles all in sight. */
+  function units(zoom) {
+    const steps = isLarge() ? 1 : 6;
+    const stepped = 2 ** (Math.round(steps * Math.log2(zoom)) / steps);
+    const clamp = (low, value, high) => Math.min(high, Math.max(low, value));
+    const size = (least) => clamp(least, 0.36 * SPACING * stepped, 20) / stepped / BUS_SIZE;
+    const smallest = geometry.buses.length > 4 * LARGE ? 0.7 : 1;
+    return {
+      bus: size(isLarge() ? 3.6 * smallest : 5),
+      marked: size(isLarge() ? 6.5 * smallest : 7),
+      line: clamp(isLarge() ? 0.7 : 0.9, 2.2 * stepped, 1.7) / stepped,
+    };
   }
 
   function put(element, name, value) {
@@ -57,40 +65,48 @@
 
   function rescale() {
     if (!buses.length) return;
-    const hair = Number((Math.min(1.7, Math.max(0.9, 2.2 * cy.zoom())) / cy.zoom()).toPrecision(2));
+    const unit = units(cy.zoom());
+    const { x1, x2, y1, y2, w, h } = cy.extent();
+    const inSight = (one, other) =>
+      !isLarge() ||
+      (Math.max(one.x, other.x) > x1 - w / 2 &&
+        Math.min(one.x, other.x) < x2 + w / 2 &&
+        Math.max(one.y, other.y) > y1 - h / 2 &&
+        Math.min(one.y, other.y) < y2 + h / 2);
     cy.batch(() => {
-      (narrowed || buses).forEach((bus) => put(bus, "unit", unitFor(bus)));
-      const edges = narrowed ? narrowed.connectedEdges() : cy.edges();
-      edges.forEach((edge) => {
-        const fixed = isLarge() && !narrowed && !edge.scratch("marks") && !edge.hasClass("overlay");
-        put(edge, "unit", fixed ? 5 : hair);
-      });
+      for (const bus of narrowed || buses) {
+        const marked = bus.scratch("marks") || bus.hasClass("inspected");
+        if (inSight(bus.position(), bus.position())) put(bus, "unit", marked ? unit.marked : unit.bus);
+      }
+      for (const line of narrowed ? narrowed.connectedEdges() : cy.edges()) {
+        if (inSight(line.source().position(), line.target().position())) put(line, "unit", unit.line);
+      }
     });
     pmu.labels.draw();
   }
 
-  function fit() {
-    if (!buses.length || !cy.width()) return;
-    const points = (narrowed || buses).map((bus) => bus.position());
+  function viewportFor(points) {
     const span = (axis) =>
       points.reduce(
         ([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])],
         [Infinity, -Infinity]
       );
     const [[left, right], [top, bottom]] = [span("x"), span("y")];
+    const [width, height] = [cy.width() - BUTTONS, cy.height()];
     const zoom = Math.min(
-      (cy.width() - 2 * PADDING - 30) / Math.max(right - left, 1),
-      (cy.height() - 2 * PADDING) / Math.max(bottom - top, 1),
+      Math.max(width - 2 * PADDING, 1) / Math.max(right - left, 1),
+      Math.max(height - 2 * PADDING, 1) / Math.max(bottom - top, 1),
       2.2
     );
-    cy.minZoom(zoom / 3);
-    cy.viewport({
-      zoom,
-      pan: {
-        x: (cy.width() - 30 - zoom * (left + right)) / 2,
-        y: (cy.height() - zoom * (top + bottom)) / 2,
-      },
-    });
+    const pan = { x: (width - zoom * (left + right)) / 2, y: (height - zoom * (top + bottom)) / 2 };
+    return { zoom, pan };
+  }
+
+  function fit() {
+    if (!buses.length) return;
+    const viewport = viewportFor((narrowed || buses).map((bus) => bus.position()));
+    cy.minZoom(viewport.zoom / 3);
+    cy.viewport(viewport);
     moved = false;
     rescale();
   }
@@ -101,28 +117,29 @@
     document.body.dataset.narrowed = false;
     inspect(null);
     const ids = next.buses.map(String);
-    const large = ids.length >= LARGE;
+    const points = next.x.map((x, at) => ({ x, y: next.y[at] }));
+    const unit = units(viewportFor(points).zoom);
     const stars = new Set(next.stars);
     cy.batch(() => {
       cy.elements().remove();
       buses = cy
         .add(
           ids.map((id, at) => ({
-            data: { id, colour: next.blank, unit: 1.3 },
-            position: { x: next.x[at], y: next.y[at] },
+            data: { id, colour: next.blank, unit: unit.bus },
+            position: points[at],
             classes: stars.has(at) ? "star" : "",
           }))
         )
         .toArray();
       const edges = cy.add(
         next.lines.map(([a, b, transformer]) => ({
-          data: { id: lineKey(a, b), source: String(a), target: String(b), unit: 5 },
+          data: { id: lineKey(a, b), source: String(a), target: String(b), unit: unit.line },
           classes: transformer ? "transformer" : "",
         }))
       );
       lines = new Map(edges.map((edge) => [edge.id(), edge]));
     });
-    Object.assign(cy.renderer(), { textureOnViewport: large });
+    Object.assign(cy.renderer(), { textureOnViewport: isLarge() });
     pmu.labels.use(buses);
     fit();
   }
@@ -159,7 +176,7 @@
       for (const [mark, pairs] of Object.entries(paint.overlays || {})) {
         cy.add(
           pairs.map(([a, b], at) => ({
-            data: { id: `${mark}:${at}`, source: String(a), target: String(b), unit: 1 },
+            data: { id: `${mark}:${at}`, source: String(a), target: String(b), unit: units(cy.zoom()).line },
             classes: `overlay ${mark}`,
           }))
         );

@@ -85,6 +85,20 @@
       const id = spot.bus.id();
       const text = tags[id] ? `${id} · ${tags[id]}` : id;
       pen.font = `${spot.rank ? 700 : 400} ${size + (spot.rank ? 1 : 0)}px ${look.fontFamily}`;
+      if (tags[id]) {
+        const half = pen.measureText(text).width / 2 + 5;
+        const middle = Math.min(Math.max(spot.x, half), width - half);
+        const above = spot.y - spot.radius - size - 9;
+        const top = above < 0 ? spot.y + spot.radius + 3 : above;
+        room.claim([middle - half, top, middle + half, top + size + 6]);
+        pen.fillStyle = colour("--ink");
+        pen.beginPath();
+        pen.roundRect(middle - half, top, 2 * half, size + 6, 5);
+        pen.fill();
+        pen.fillStyle = colour("--panel");
+        pen.fillText(text, middle - half + 5, top + size / 2 + 3.5);
+        continue;
+      }
       const box = places(spot, pen.measureText(text).width, 0.8 * size).find(room.free);
       if (!box) continue;
       room.claim(box);

@@ -1,10 +1,7 @@
-/* Turns the study into the request of each job channel, and outcomes into status displays. */
+/* Turns the study into the request of each job channel. */
 (function () {
   const pmu = (window.pmu = window.pmu || {});
   const sent = {};
-  const shown = {};
-  let drawn = null;
-  let cardOpen = false;
   let latest = null; // the method's placement on screen
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
 
@@ -51,45 +48,6 @@
       }
       const asked = state.pmus || state.failed_pmus || state.failed_lines;
       offer("whatif", asked ? followUp("whatif", state, placed) : null, state.view === "place");
-    },
-
-    /* Pass an outcome on once the browser has drawn the current frame. */
-    afterPaint(store, outcome) {
-      if (outcome === drawn) return;
-      drawn = outcome;
-      requestAnimationFrame(() => setTimeout(() => setProps(store, { data: outcome })));
-    },
-
-    /* What the bus card needs; with no bus tapped, the server is left in peace. */
-    card(bus, state, channels, outcomes) {
-      const wasOpen = cardOpen;
-      cardOpen = bus !== null && bus !== undefined;
-      if (!cardOpen) return wasOpen ? null : window.dash_clientside.no_update;
-      return { bus, state, shown: Object.fromEntries(channels.map((name, at) => [name, outcomes[at]])) };
-    },
-
-    /* The `shown` store changes only with a new result, so progress ticks redraw nothing. */
-    status(channel, outcome) {
-      if (!pmu.study.schema()) return window.dash_clientside.no_update;
-      const { state = "idle", message = "", fraction = null, result = null } = outcome || {};
-      setProps(`${channel}-status`, {
-        className: `status ${state} ${outcome?.retry ? "retry" : ""} ${fraction === null ? "" : "measured"}`,
-        style: { "--done": `${Math.round(100 * (fraction ?? 0.3))}%` },
-      });
-      setProps(`${channel}-message`, { children: message });
-      document.body.dataset[channel] = result ? "fresh" : state === "idle" ? "idle" : "stale";
-      const identity = result && JSON.stringify([result, outcome.request]);
-      // A view keeps its last result, dimmed; a follow-up must never show another study's.
-      const outdated = !result && !pmu.study.schema().views.includes(channel) && (channel !== "whatif" || state !== "running");
-      if (identity && identity !== shown[channel]) {
-        shown[channel] = identity;
-        return outcome;
-      }
-      if (outdated && shown[channel]) {
-        shown[channel] = null;
-        return null;
-      }
-      return window.dash_clientside.no_update;
     },
   };
 })();

@@ -69,7 +69,10 @@ def as_text(value: Any) -> str:
 
 
 def _from_text(parse: Callable[[str], Any]) -> BeforeValidator:
-    return BeforeValidator(lambda value: parse(value) if isinstance(value, str) else value)
+    def read(value: Any) -> Any:
+        return parse(str(value)) if isinstance(value, str | int | float) else value
+
+    return BeforeValidator(read)
 
 
 def words(text: str) -> list[str]:

@@ -104,13 +104,22 @@ class _Curve:
     option: str
     label: str
     trace: Tracer
-    method: str = ""  # whose colour it takes
+    method: str  # whose colour it takes
+    obstacle: str  # why a point may be missing
 
 
 _CURVES = (
-    _Curve("show_observability", "Observability", _observability, "observability"),
-    _Curve("show_no_failure_bound", "No-failure bound", _no_failure_bound, "random"),
-    _Curve("show_optimum", "Optimum", _optimum, "information-exact"),
+    _Curve(
+        "show_observability",
+        "Observability",
+        _observability,
+        "observability",
+        "that method ran out of time or could not meet the constraints",
+    ),
+    _Curve(
+        "show_no_failure_bound", "No-failure bound", _no_failure_bound, "random", "time ran out"
+    ),
+    _Curve("show_optimum", "Optimum", _optimum, "information-exact", "a proof was out of reach"),
 )
 
 
@@ -181,7 +190,7 @@ def _drawn(
             )
         if finished and budgets and budgets[-1] not in found:
             reach = f"stops at budget {max(found)}" if found else "is missing"
-            notes.append(f"The curve '{curve.label}' {reach}: no more could be settled in time.")
+            notes.append(f"The curve '{curve.label}' {reach}: {curve.obstacle}.")
     if known and study.sites.money_budget is not None:
         notes.append("The reference curves count PMUs, so a money budget has none.")
     charts = [chart.model_copy(update={"series": series}), *placement.charts[1:]]

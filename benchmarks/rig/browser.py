@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from playwright.sync_api import Browser, sync_playwright
 
 GRAPH = "document.getElementById('grid')?._cyreg?.cy"
-PATIENCE_MS = 25_000
+PATIENCE_MS = 60_000
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 

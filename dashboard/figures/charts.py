@@ -8,6 +8,7 @@ from engine.exhibits import Chart, Series
 
 Figure = dict[str, Any]
 FONT = 'Inter, "Segoe UI", system-ui, Arial, sans-serif'
+_TITLE = {"title": {"font": {"size": 12.5}}}
 _MOST_BARS = 700  # beyond this, bars are thinner than a pixel and slow to draw
 _MOST_MARKERS = 30
 _DASHES = ("dot", "dashdot", "longdash", "solid")
@@ -19,10 +20,11 @@ def base_layout(**layout: Any) -> dict[str, Any]:
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "font": {"family": FONT, "size": 11.5, "color": "#5b6778"},
+        "template": {"layout": {"xaxis": _TITLE, "yaxis": _TITLE}},
         "hoverlabel": {
             "bgcolor": "#17202e",
             "bordercolor": "#17202e",
-            "font": {"color": "#fff", "family": FONT, "size": 12},
+            "font": {"color": "#fff", "family": FONT},
         },
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "itemwidth": 30},
         **layout,
@@ -32,7 +34,7 @@ def base_layout(**layout: Any) -> dict[str, Any]:
 def axis(title: str, *, log: bool = False, **settings: Any) -> dict[str, Any]:
     scale = {"type": "log", "exponentformat": "e", "minorloglabels": "complete"} if log else {}
     return {
-        "title": {"text": escape(title, quote=False), "standoff": 8, "font": {"size": 11.5}},
+        "title": {"text": escape(title, quote=False), "standoff": 8},
         "automargin": True,
         "ticklabelstandoff": 4,
         "zeroline": False,
@@ -71,11 +73,33 @@ def chart_figure(chart: Chart, method: str, revision: str = "") -> Figure:
         showlegend=len(chart.series) > 1,
         uirevision=f"{revision}/{chart.key}",
     )
+    bars = [series for series in chart.series if series.role == "bars"]
+    if bars and _has_line(chart):
+        layout["yaxis"]["rangemode"] = "tozero"
+        layout["yaxis2"] = _low_axis(bars[0])
     if chart.mark_x is not None and chart.series:
         rule = {"color": NEUTRAL, "width": 1.2, "dash": "dot"}
         mark = {"x0": chart.mark_x, "x1": chart.mark_x, "yref": "paper", "y0": 0, "y1": 1}
         layout["shapes"] = [{"type": "line", "line": rule, "layer": "below", **mark}]
     return {"data": traces, "layout": layout}
+
+
+def _has_line(chart: Chart) -> bool:
+    return any(series.role == "answer" for series in chart.series)
+
+
+def _low_axis(bars: Series) -> dict[str, Any]:
+    """Steps would vanish on the scale of their running total, so they get their own."""
+    top = max((y for y in bars.y if y), default=1.0)
+    return axis(
+        bars.label,
+        overlaying="y",
+        side="right",
+        showgrid=False,
+        range=[0, 2 * top],
+        tickmode="auto",
+        nticks=5,
+    )
 
 
 def _traces(chart: Chart, series: Series, colour: str, dash: str) -> list[dict[str, Any]]:
@@ -106,7 +130,9 @@ def _traces(chart: Chart, series: Series, colour: str, dash: str) -> list[dict[s
             edge = trace | {"line": {"width": 0}, "legendgroup": series.label}
             fill = {"fill": "tonexty", "fillcolor": translucent(NEUTRAL, 0.25)}
             return [edge | {"showlegend": False}, edge | fill | {"y": series.y_high}]
-    has_line = any(other.role == "answer" for other in chart.series)
+    has_line = _has_line(chart)
+    if has_line and series.role == "bars":
+        trace["yaxis"] = "y2"
     pale = series.role == "backdrop"
     shade = translucent(NEUTRAL if pale else colour, 0.35 if pale or has_line else 0.95)
     if len(series.x) > _MOST_BARS:

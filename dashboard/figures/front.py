@@ -25,12 +25,11 @@ def front_figure(plans: Sequence[Plan], chosen: Sequence[Plan], revision: str) -
         "zeroline": False,
         "showspikes": False,
         "nticks": 5,
-        "tickfont": {"size": 11},
     }
     scene: dict[str, Any] = {
         f"{name}axis": {
             **walls,
-            "title": {"text": _AXES[key], "font": {"size": 12}},
+            "title": {"text": _AXES[key], "font": {"size": 13}},
             "tickformat": _ticks(key),
         }
         for name, key in (("x", "cost"), ("y", "traffic"), ("z", "unreliability"))
@@ -38,13 +37,13 @@ def front_figure(plans: Sequence[Plan], chosen: Sequence[Plan], revision: str) -
     scene |= {
         "annotations": [
             {"x": plan.cost, "y": plan.traffic, "z": plan.unreliability, "text": names[plan.id]}
-            | {"showarrow": False, "yshift": 16, "font": {"size": 12, "weight": 600}}
+            | {"showarrow": False, "yshift": 16, "font": {"weight": 600}}
             for plan in plans
             if plan.id in names
         ],
         "aspectmode": "manual",
         "aspectratio": {"x": 1.25, "y": 1.25, "z": 0.85},
-        "camera": {"eye": {"x": 1.78, "y": 1.32, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.17}},
+        "camera": {"eye": {"x": 1.7, "y": 1.26, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.17}},
     }
     layout = base_layout(scene=scene, uirevision=revision, margin=dict.fromkeys("lrtb", 0))
     layout["legend"] |= {"orientation": "v", "y": 0, "x": 0, "itemsizing": "constant"}

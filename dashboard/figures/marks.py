@@ -63,7 +63,7 @@ LINE_MARKS = {
     "broken": LineMark("Failed line", RED, 2.2, dashed=True),
     "substation": LineMark("Substation", "#8590a2", 13, opacity=0.22),
     "link": LineMark("Link", "#d6619e", 1.2, opacity=0.75, curved=True),
-    "relay": LineMark("Relay", "ink", 1.35, opacity=0.8, relay=True),
+    "relay": LineMark("Relay", "#12a077", 1.5, relay=True),
     "raw": LineMark("Raw data", "#e08a00", 1.5, dashed=True, curved=True),
     "compressed": LineMark("Compressed data", "#a06be8", 1.3, opacity=0.8, curved=True),
 }
@@ -146,6 +146,7 @@ def _line_style(mark: LineMark, colour: str) -> dict[str, Any]:
             "curve-style": "straight",
             "source-arrow-shape": "square",
             "source-arrow-color": colour,
-            "arrow-scale": 0.85,
+            "source-distance-from-node": _scaled(2),
+            "arrow-scale": 1.15,
         }
     return style

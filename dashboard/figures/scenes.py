@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+import numpy as np
+
 from dashboard.figures.paint import Paint, pick_layer, site_marks, voltage_layer
 from engine.comparison.results import OWN, Comparison, Entry
 from engine.errors import counted
@@ -107,7 +109,7 @@ def plan_scene(study: Study, front: Front, chosen: Sequence[Plan], display: Disp
     marks |= {"relay-site": sorted({bus for bus, _ in plan.relays}), "concentrator": plan.pdcs}
     measured = [(pmu.bus, far) for pmu in (*plan.pmus, *front.existing) for far in pmu.observes]
     overlays = {
-        "substation": [pair for site in details.substations for pair in pairwise(site.buses)],
+        "substation": _within_substations(study),
         "relay": plan.relays,
         **{
             kind: sorted(
@@ -119,6 +121,18 @@ def plan_scene(study: Study, front: Front, chosen: Sequence[Plan], display: Disp
     return Scene(
         study, title, Paint(layer, marks, {"measured": measured}, dict(overlays), tags), layers
     )
+
+
+def _within_substations(study: Study) -> list[tuple[int, int]]:
+    """Pairs that tie each substation together: its own branches, and more if they leave a gap."""
+    grid, site = study.grid, study.sites.substation
+    one, other = grid.connections[site[grid.connections[:, 0]] == site[grid.connections[:, 1]]].T
+    pairs = list(zip(grid.numbers(one), grid.numbers(other), strict=True))
+    leaders = np.unique(grid.groups_joined_by(one, other), return_index=True)[1]
+    for first, second in pairwise(sorted(leaders, key=lambda at: site[at])):
+        if site[first] == site[second]:
+            pairs.append((int(grid.buses.number[first]), int(grid.buses.number[second])))
+    return pairs
 
 
 def _sides(first: Sequence[int], second: Sequence[int]) -> dict[str, Sequence[int]]:

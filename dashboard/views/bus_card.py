@@ -22,6 +22,7 @@ _ROLES = {
     "forbid": ("Forbid", "Install nothing here, and plan the rest again."),
     "existing": ("Existing", "A PMU is already here; plan the rest again."),
 }
+_TOLD_IN_WORDS = {"observed", "observed_A", "observed_B", "voltage", "votes"}  # layers
 _NARROW_FROM = 100  # buses
 
 
@@ -112,7 +113,7 @@ def _readings(scene: Scene, at: int) -> Node:
     rows = []
     for layer in scene.layers:
         value = layer.values[at]
-        if value is not None and not layer.key.startswith(("observed", "voltage", "votes")):
+        if value is not None and layer.key not in _TOLD_IN_WORDS:
             text = (
                 layer.categories[int(value)].label
                 if layer.categories

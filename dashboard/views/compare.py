@@ -37,7 +37,7 @@ def layout() -> Node:
         html.Div(id="scorecard", className="scorecard result"),
         job_status("compare"),
     ]
-    chart = html.Div(graph("compare-chart"), className="fill chart")
+    chart = graph("compare-chart")
     return html.Div(
         [
             html.Section(lead, className="panel lead"),
@@ -144,7 +144,7 @@ def register(app: Dash, service: JobService) -> None:
 
     @app.callback(
         Output("compare-axes", "children"),
-        Output("compare-chart", "figure"),
+        Output("compare-chart-figure", "data"),
         Input("compare-shown", "data"),
         Input("show-curves", "data"),
         prevent_initial_call=True,

@@ -27,7 +27,7 @@ def layout() -> Node:
         job_status("whatif"),
     ]
     details = [
-        html.Div(graph("detail-chart"), id="detail-chart-box", className="fill chart"),
+        graph("detail-chart"),
         html.Div(id="detail-content", className="fill", tabIndex=0),
     ]
     return html.Div(
@@ -36,7 +36,7 @@ def layout() -> Node:
             panel(
                 "upper",
                 html.H2(id="gain-title"),
-                html.Div(graph("gain-chart"), className="fill chart"),
+                graph("gain-chart"),
                 "Main chart",
             ),
             panel("lower", html.Div(id="place-tabs"), details, "Details"),
@@ -165,9 +165,9 @@ def register(app: Dash, service: JobService) -> None:
     # The charts wait for the grid: drawing them first would hold up what the user is watching.
     @app.callback(
         Output("gain-title", "children"),
-        Output("gain-chart", "figure"),
+        Output("gain-chart-figure", "data"),
         Output("place-tabs", "children"),
-        Output("detail-chart", "figure"),
+        Output("detail-chart-figure", "data"),
         Output("detail-chart-box", "hidden"),
         Output("detail-content", "children"),
         Output("detail-content", "hidden"),

@@ -32,7 +32,7 @@ def layout() -> Node:
         html.Div(id="plan-shortcuts", className="button-row push"),
     ]
     details = [
-        html.Div(graph("trade-offs"), id="trade-offs-box", className="fill chart"),
+        graph("trade-offs"),
         html.Div(_table(), id="plan-table-box", className="fill", hidden=True),
         html.Div(id="plan-notes", className="fill", hidden=True),
     ]
@@ -42,7 +42,7 @@ def layout() -> Node:
             panel(
                 "upper",
                 front_head,
-                html.Div(graph("front"), className="fill chart"),
+                graph("front"),
                 "Pareto front",
             ),
             panel("lower", html.Div(id="plan-tabs"), details, "Trade-offs"),
@@ -52,7 +52,6 @@ def layout() -> Node:
                 html.Div(id="bill", className="fill", tabIndex=0),
                 "Bill of materials",
             ),
-            dcc.Store(id="front-figure"),
             dcc.Store(id="cost-span"),
         ],
         className="view in-plan",
@@ -182,7 +181,7 @@ def register(app: Dash, service: JobService) -> None:
         Output("cost-span", "data"),
         Output("front-figure", "data"),
         Output("plan-tabs", "children"),
-        Output("trade-offs", "figure"),
+        Output("trade-offs-figure", "data"),
         Output("plan-table", "rowData"),
         Output("plan-notes", "children"),
         *(Output(box, "hidden") for box in ("trade-offs-box", "plan-table-box", "plan-notes")),

@@ -12,7 +12,7 @@ from engine.exhibits import Chart
 
 
 def layout() -> Node:
-    chart = html.Div(graph("simulation-chart"), style={"height": "22rem"})
+    chart = html.Div(graph("simulation-chart"), className="panel-body tall")
     return dialog(
         "simulate-dialog",
         "Check by simulation",
@@ -23,7 +23,7 @@ def layout() -> Node:
 def register(app: Dash, service: JobService) -> None:
     @app.callback(
         Output("simulation-finding", "children"),
-        Output("simulation-chart", "figure"),
+        Output("simulation-chart-figure", "data"),
         Input("simulate-shown", "data"),
         prevent_initial_call=True,
     )

@@ -147,13 +147,14 @@ def note_list(notes: Sequence[str]) -> Node:
 
 
 def graph(id: str) -> Node:
-    """Plotly's own resizing resets a 3-D camera, so assets/resize.js resizes every graph."""
-    return dcc.Graph(
+    """Callbacks write its figure to the store `{id}-figure`; assets/charts.js does the rest."""
+    plot = dcc.Graph(
         id=id,
         figure=blank_figure(),
         config={"displayModeBar": False, "showTips": False},
         style={"height": "100%"},
     )
+    return html.Div([plot, dcc.Store(id=f"{id}-figure")], id=f"{id}-box", className="fill chart")
 
 
 def panel(look: str, head: Node, body: Node, label: str) -> Node:

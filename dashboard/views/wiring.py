@@ -51,14 +51,13 @@ def register(app: Dash) -> None:
             pmu.requests.update(state, placed);
             pmu.study.mirror();
             pmu.controls.show(state, facts, placed, span);
-            pmu.watchCharts();
+            pmu.charts.watch();
         }""",
         *map(data, ("study", "grid-facts", "placed", "cost-span")),
     )
     for channel in CHANNELS:
         run(
-            f"(outcome) => pmu.requests.status('{channel}', outcome)",
-            Output(f"{channel}-shown", "data"),
+            f"(outcome) => {{ pmu.results.hear('{channel}', outcome) }}",
             data(f"{channel}-outcome"),
         )
 
@@ -88,12 +87,12 @@ def register(app: Dash) -> None:
         *map(data, ("geometry", "show-form", *(f"{view}-paint" for view in COMMANDS))),
     )
     run(
-        "(_, shown) => { pmu.requests.afterPaint('place-drawn', shown) }",
+        "(_, shown) => { pmu.results.afterPaint('place-drawn', shown) }",
         data("place-paint"),
         State("place-shown", "data"),
     )
     run(
-        f"(bus, state, ...shown) => pmu.requests.card(bus, state, {list(RESULT_CHANNELS)}, shown)",
+        f"(bus, state, ...shown) => pmu.results.card(bus, state, {list(RESULT_CHANNELS)}, shown)",
         Output("card-wanted", "data"),
         *map(data, ("inspected-bus", "study", *(f"{name}-shown" for name in RESULT_CHANNELS))),
     )
@@ -102,6 +101,16 @@ def register(app: Dash) -> None:
         data("front-figure"),
         Input("theme", "forceColorScheme"),
     )
+    for chart in ("gain-chart", "detail-chart", "compare-chart", "trade-offs", "simulation-chart"):
+        run(
+            "(figure) => pmu.charts.sized(figure)", Output(chart, "figure"), data(f"{chart}-figure")
+        )
+    for view, last in (
+        ("place", "gain-chart-figure"),
+        ("compare", "compare-paint"),
+        ("plan", "plan-paint"),
+    ):
+        run(f"() => {{ pmu.results.drawn('{view}') }}", data(last))
     for chart in ("front", "trade-offs"):
         run(
             "(click) => { pmu.front.select(click?.points[0].customdata) }",

@@ -43,7 +43,7 @@ def test_click_a_plan_find_it_on_the_grid_compare_two_and_filter_by_money(tab, t
     tab.until(f"{POINTS} === 36")
 
     # A notable plan's label stands 16 pixels above its point.
-    label = tab.page.locator("#front .annotation", has_text="Cheapest").bounding_box()
+    label = tab.page.locator("#front .annotation-text", has_text="Cheapest").bounding_box()
     x, y = label["x"] + label["width"] / 2, label["y"] + label["height"] / 2 + 16
     tab.page.mouse.move(x, y, steps=4)
     expect(tab.page.locator("#front .hovertext")).to_contain_text("Cheapest")

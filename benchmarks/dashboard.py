@@ -1,0 +1,113 @@
+"""The waits that a user feels, measured in Chromium against `pmu-planner serve`."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from statistics import median
+
+from benchmarks.harness import Measurement, timed, within
+from benchmarks.rig.browser import Dashboard, chromium
+from benchmarks.rig.servers import deployment
+
+#: Resolves on the frame after the condition first holds, with the time since the last input.
+_STOPWATCH = """(condition) => {
+    const holds = new Function("cy", `return ${condition}`);
+    const cy = document.getElementById("grid")._cyreg.cy;
+    let pressed = null;
+    for (const name of ["mouseup", "keydown"]) {
+        addEventListener(name, (event) => (pressed = event.timeStamp), true);
+    }
+    window.lap = new Promise((finish) => {
+        const look = () => requestAnimationFrame(() =>
+            pressed && holds(cy) ? setTimeout(() => finish(performance.now() - pressed)) : look());
+        look();
+    });
+}"""
+_COLOURS = "cy.nodes().map((bus) => bus.data('colour') + bus.classes()).join()"
+_DONE_ROWS = "document.querySelectorAll('#scorecard [data-state=done]').length"
+
+
+def measure() -> Iterator[Measurement]:
+    command = [sys.executable, "-m", "dashboard", "--help"]
+    helps = [
+        timed(lambda: subprocess.run(command, capture_output=True, check=True))[1] for _ in range(5)
+    ]
+    yield within("`pmu-planner --help`", median(helps), 0.5)
+    with chromium() as browser, deployment("local") as server:
+        yield within("Server start to its first answer", server.start_seconds, 3)
+        tab = Dashboard(browser, server.url)
+        started = time.perf_counter()
+        tab.open()
+        tab.until(
+            "cy.nodes('.pmu').length && document.querySelector('#gain-chart .scatterlayer .trace')"
+        )
+        yield within(
+            "Opening the page to the first solved screen, all caches empty",
+            time.perf_counter() - started,
+            3,
+        )
+        yield from _sliders(tab)
+        yield from _comparison(tab)
+        yield from _what_if(tab)
+
+
+def _lap(tab: Dashboard, act: Callable[[], object], condition: str) -> float:
+    tab.page.evaluate(_STOPWATCH, condition)
+    act()
+    return tab.page.evaluate("window.lap") / 1000
+
+
+def _redraw(tab: Dashboard, act: Callable[[], object]) -> float:
+    seconds = _lap(tab, act, f"{_COLOURS} !== {tab.graph(_COLOURS)!r}")
+    tab.page.wait_for_timeout(1500)
+    return seconds
+
+
+def _summary(what: str, laps: list[float], limit: float) -> Measurement:
+    return within(
+        f"{what}, median of {len(laps)}", median(laps), limit, f"slowest {max(laps):.2f} s"
+    )
+
+
+def _sliders(tab: Dashboard) -> Iterator[Measurement]:
+    tab.open(grid="case118", budget=20)
+    tab.wait_for_pmus(20)
+    tab.page.wait_for_timeout(1500)
+    for slider, shares, limit in (
+        ("budget", (0.1, 0.3, 0.05, 0.25, 0.5, 0.35, 0.15), 0.3),
+        ("failure-probability", (0.1, 0.2, 0.3, 0.15, 0.05), 1.5),
+        ("noise", (0.2, 0.4, 0.6, 0.3, 0.1), 1.5),
+    ):
+        laps = []
+        for share in shares:
+            tab.hold(slider, share)
+            laps.append(_redraw(tab, tab.page.mouse.up))
+        yield _summary(
+            f"case118, {slider.replace('-', ' ')} slider released to redrawn grid", laps, limit
+        )
+
+
+def _comparison(tab: Dashboard) -> Iterator[Measurement]:
+    # Each part has its own seed, so that nothing solved earlier is reused.
+    tab.open(grid="case118", budget=20, seed=1, method="random")
+    tab.wait_for_job("place")
+    tab.page.wait_for_timeout(1500)
+    first = _lap(tab, lambda: tab.page.click("#view-compare"), f"{_DONE_ROWS} > 0")
+    rest = timed(lambda: tab.until(f"{_DONE_ROWS} === 5 && document.querySelector('.chance')"))[1]
+    yield within("Compare, case118, K = 20: first method on screen", first, 1)
+    yield within("Compare, case118, K = 20: scorecard complete", first + rest, 6)
+    tab.wait_for_job("compare")
+
+
+def _what_if(tab: Dashboard) -> Iterator[Measurement]:
+    tab.open(grid="case118", budget=20, seed=2)
+    tab.wait_for_job("place")
+    tab.page.wait_for_timeout(1500)
+    laps = []
+    for at, bus in enumerate(tab.buses()[:6]):
+        tab.tap(bus)
+        tab.page.wait_for_timeout(500)
+        laps.append(_redraw(tab, partial(tab.click, "Fail PMU" if at % 2 else "Remove PMU")))
+    yield _summary("case118, K = 20: a what-if rescored and drawn", laps, 0.5)
