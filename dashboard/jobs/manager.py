@@ -17,8 +17,9 @@ from dashboard.jobs.status import CANCELLED, STARTING, Fault, ServerError, Statu
 from dashboard.jobs.work import answer
 
 # A poll is held until there is a new result, so that it arrives at once for few requests.
-_HOLD_SECONDS = 0.25
-_LOOK_SECONDS = {"running": 0.015, "queued": 0.05}
+# In seconds: the longest hold, and the pause between looks at the board.
+_ACTIVE = (0.25, 0.015)
+_STILL_QUEUED = (0.75, 0.1)  # a long line must not take the processor from the jobs
 
 
 def news(job: str, status: Status) -> dict[str, Any]:
@@ -38,7 +39,7 @@ class JobManager(BaseBackgroundCallbackManager):
     def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> Any:
         return fn
 
-    def build_cache_key(self, fn: Any, args: Any, *_: Any, **__: Any) -> str:  # type: ignore[override]
+    def build_cache_key(self, fn: Any, args: Any, *_: Any, **__: Any) -> str:
         if fn is not answer:
             raise TypeError("Background callbacks are registered with register_channel.")
         return str(args[0].get("job")) if isinstance(args[0], dict) else ""
@@ -67,7 +68,7 @@ class JobManager(BaseBackgroundCallbackManager):
 
     def get_result(self, key: str, job: str | None) -> Any:
         ending = self._endings.pop(key, None)
-        if job in Fault.__members__:
+        if job and job in Fault.__members__:
             ending = Fault[job].status
         return news(key, ending) if ending else self.UNDEFINED
 
@@ -89,16 +90,18 @@ class JobManager(BaseBackgroundCallbackManager):
         return b"pmu-planner"
 
     def _await_news(self, job: str) -> Status:
-        board, until = self._board, time.monotonic() + _HOLD_SECONDS
+        board, started = self._board, time.monotonic()
         board.renew_lease(job)
         delivered = (board.store.read(f"delivered:{job}") or b"").decode()
         while (status := board.status(job)) and not status.finished:
-            if status.result and status.result != delivered:
-                board.store.write(f"delivered:{job}", status.result.encode(), 60)
-                return status
-            if time.monotonic() > until:
-                return self._place_in_queue(job) if status.state == "queued" else status
-            time.sleep(_LOOK_SECONDS[status.state])
+            queued = status.state == "queued"
+            hold, pause = _STILL_QUEUED if queued and delivered == "queued" else _ACTIVE
+            fresh = status.result not in (None, delivered)
+            if fresh or time.monotonic() - started > hold:
+                if (latest := status.result or status.state) != delivered:
+                    board.store.write(f"delivered:{job}", latest.encode(), 600)
+                return self._place_in_queue(job) if queued else status
+            time.sleep(pause)
         return status or Fault.LOST.status
 
     def _place_in_queue(self, job: str) -> Status:

@@ -84,8 +84,9 @@ class Supervisor:
 
     def _await_turn(self, job: str, slots: int | None) -> Status | None:
         while not (stop := self._reason_to_stop(job)) and not self._board.admit(job, slots):
-            with self._changed:
-                self._changed.wait(_CHECK_SECONDS)
+            next_up = job in self._board.waiting()[:2]
+            with self._changed:  # a slot that another process frees is found only by looking
+                self._changed.wait(_CHECK_SECONDS if next_up else 8 * _CHECK_SECONDS)
         return stop
 
     def _execute(self, job: str, request: Request) -> Status:

@@ -80,7 +80,7 @@ def _listen(host: str, port: int) -> socket.socket:
                 f"Port {port} is already in use, perhaps by another PMU Planner. "
                 "Stop that program, or choose another port with --port."
             ) from error
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "Unknown host"
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "Unknown host"
         raise InputError(
             f"Cannot listen on {host}, port {port} ({cause}). Check --host and --port."
         ) from error

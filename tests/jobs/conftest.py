@@ -1,6 +1,6 @@
 import pytest
-from playwright.sync_api import sync_playwright
 
+from benchmarks.rig.browser import chromium
 from tests.jobs.sites import Site, need
 
 
@@ -8,12 +8,13 @@ from tests.jobs.sites import Site, need
 def site(request, tmp_path_factory):
     """Two web processes and two job slots, on diskcache and on Celery."""
     limits = {"max_jobs": 2, "max_queue": 3, "job_memory_mb": 300, "job_seconds": 100}
-    patience = {"grace_seconds": 1, "heartbeat_seconds": 4, "lease_seconds": 5}
+    patience = {"grace_seconds": 1, "heartbeat_seconds": 4}
     with Site(request.param, tmp_path_factory.mktemp("cache"), **limits, **patience) as site:
         yield site
 
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=need("chromium"))
+    need("chromium")
+    with chromium() as launched:
+        yield launched

@@ -1,12 +1,15 @@
 """Jobs over HTTP, on both backends."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 
 import psutil
 import pytest
 
 from benchmarks.rig.servers import running, until
+from dashboard.jobs.board import Board
 from dashboard.jobs.status import Fault
 from engine.grid.bundled import bundled_grid
 from tests.jobs.toy_tasks import toy
@@ -105,7 +108,6 @@ def test_jobs_beyond_the_cap_wait_in_order(site):
     for place, visitor in enumerate((first, second, third), start=1):
         assert visitor.poll()["state"] == "queued"
         assert f"number {place} " in visitor.news["message"]
-    busy[1].poll()
     second.cancel()
     busy[0].cancel()
     assert first.wait(lambda news: news["result"])["state"] == "running"
@@ -121,7 +123,8 @@ def test_busy_visitors_each_get_their_own_answers(site):
         return [site.result(visitor.solve(toy("echo", seed)))["seed"] for seed in seeds]
 
     with ThreadPoolExecutor(3) as pool:
-        assert sum(pool.map(visit, (100, 108, 116)), []) == list(range(100, 124))  # noqa: RUF017
+        seeds = [seed for answers in pool.map(visit, (100, 108, 116)) for seed in answers]
+    assert seeds == list(range(100, 124))
 
 
 def test_a_job_finds_an_upload_by_its_token(site):
@@ -165,7 +168,17 @@ def test_a_job_over_its_memory_limit_is_killed(site):
         until(lambda: not running(site.job_process(news)), 3)
 
 
+def test_polling_keeps_a_job_alive(site):
+    visitor, job = site.busy_visitor(toy("slow", 11))
+    Board(replace(site.config, lease_seconds=1)).renew_lease(visitor.job)
+    visitor.poll()
+    time.sleep(1.1)
+    assert running(job)
+    visitor.cancel()
+
+
 def test_the_job_of_a_silent_page_ends(site):
     visitor, job = site.busy_visitor(toy("slow", 10))
-    until(lambda: not running(job), 20)
+    Board(replace(site.config, lease_seconds=0.2)).renew_lease(visitor.job)  # to wait less
+    until(lambda: not running(job), 10)
     assert visitor.wait()["message"] == Fault.ABANDONED.value

@@ -2,24 +2,26 @@
 
 import socket
 import sys
+from dataclasses import replace
 
 import pytest
 import requests
 
+from benchmarks import load
 from benchmarks.rig.servers import Program, deployment, procfile_command
-from benchmarks.rig.visitor import Visitor
 from tests.jobs.sites import need
 
 
 @pytest.mark.parametrize("kind", ["local", "gunicorn", "celery"])
-def test_it_solves_on_loopback_and_checks_the_host(kind):
+def test_it_answers_a_small_crowd_on_loopback_and_checks_the_host(kind, monkeypatch):
+    monkeypatch.setattr(load, "PAUSE_SECONDS", (0.1, 0.2))
     if kind == "celery":
         need("redis-server")
     with deployment(kind) as site:
-        request = {"task": "place", "grid": "case9", "settings": {"budget": 2}}
-        news = Visitor(site.url).solve(request)
-        assert news["state"] == "done", news
-        assert len(site.placement(news).pmus) == 2
+        moves, _ = load.crowd(site, visitors=3, seconds=0.5)
+        assert len(moves) >= 3 and all(map(load.is_right, moves))
+        other_noise = {**moves[0].settings, "noise_deg": 0.5}
+        assert not load.is_right(replace(moves[0], settings=other_noise))
         sockets = site.programs[0].process.net_connections("tcp")
         assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
         with requests.Session() as session:
