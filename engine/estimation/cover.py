@@ -16,6 +16,7 @@ from engine.estimation.model import MeasurementModel
 from engine.run import Run
 
 _ROUNDS = 25
+_POLISH_SECONDS = 8.0  # once `enough` is proven too little, only the advice can improve
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +37,13 @@ class Cover:
         """Stops as soon as it has a placement that costs no more than `enough`."""
         cost = self._design.cost
         best, least = self._complete(np.zeros(len(cost), dtype=bool)), 0.0
+        undecided, decided = run.quiet(run.remaining / 3), run.quiet(_POLISH_SECONDS)
         for _ in range(_ROUNDS):
-            if cost[best].sum() <= max(enough, least + 1e-9) or run.expired:
+            clock = decided if least > enough else undecided
+            if cost[best].sum() <= max(enough, least + 1e-9) or clock.expired:
                 break
             run.report("Looking for the least budget that gives a finite error")
-            chosen, bound = self._hit_cuts(cost, run)
+            chosen, bound = self._hit_cuts(cost, clock)
             least = max(least, bound)
             if chosen is not None:
                 best = min(best, self._complete(chosen), key=lambda sites: cost[sites].sum())

@@ -72,6 +72,8 @@ class Curve:
             budget = max(wanted, key=lambda x: min(abs(x - known) for known in [own, *self._final]))
             wanted.remove(budget)
             outcome = search(self._problem, budget, run)
+            if outcome and outcome.timed_out:
+                break
             self._keep(self._with_random(outcome, run) if outcome else Point(budget=budget), run)
 
     def _keep(self, point: Point, run: Run) -> None:

@@ -185,6 +185,7 @@ class Relaxation:
     value: float  # of these weights, so the relaxed optimum lies between `bound` and this
     bound: float
     certificate: Certificate
+    timed_out: bool = False
 
 
 def ranking(weights: Floats) -> Ints:

@@ -3,6 +3,8 @@
 Its bound comes from a dual certificate that is checked at every step, not from convergence.
 """
 
+import math
+
 import numpy as np
 
 from engine.arrays import Floats
@@ -17,16 +19,21 @@ _TO_BOUNDARY = 0.95
 
 def relax(design: Design, run: Run) -> Relaxation:
     """Needs a budget that buys some of the open sites, but not all."""
+    # Time is left for repair and swaps, which do more for the answer than the last digits here.
+    reserve = 0.4 * run.remaining if math.isfinite(run.remaining) else 0
     weights = np.full(design.count, design.allowance / design.cost.sum())
     floor: Floor = (SpectralFloor if design.criterion == "E" else SmoothFloor)(design, weights)
     certificate = design.certificate(floor.proof)
     ceiling, best, reached = certificate.ceiling(design), weights, floor.precision
     box = Box(weights, max(ceiling / floor.unit - 1, 0.01) / design.count)
     gaps: list[float] = []
-    while len(gaps) < _MAX_STEPS and not run.expired:
+    timed_out = False
+    while len(gaps) < _MAX_STEPS:
         gaps.append(gap := 1 - reached / ceiling)
         stalled = len(gaps) > 2 and 0.7 * gaps[-3] < gap < 10 * PROOF_GAP  # on rounding errors
         if gap <= PROOF_GAP / 10 or stalled:
+            break
+        if timed_out := run.remaining <= reserve:
             break
         run.report(f"Solving the relaxation: within {gap:.2%} of its optimum")
         if not _step(design, box, floor, (ceiling - reached) / floor.unit):
@@ -37,7 +44,7 @@ def relax(design: Design, run: Run) -> Relaxation:
         if (lower := latest.ceiling(design)) < ceiling:
             certificate, ceiling = latest, lower
     bound = design.value_at(ceiling)
-    return Relaxation(best, design.value(best), bound, certificate)
+    return Relaxation(best, design.value(best), bound, certificate, timed_out)
 
 
 def _step(design: Design, box: Box, floor: Floor, gap: float) -> bool:

@@ -98,7 +98,7 @@ def search(
         best, complete = search_all(design, outcome.chosen, relaxation, effort, run)
         keep_if_better(best)
         outcome = replace(outcome, searched_all=complete)
-    return replace(outcome, timed_out=run.expired and not outcome.proven)
+    return replace(outcome, timed_out=(run.expired or relaxation.timed_out) and not outcome.proven)
 
 
 def _relax(problem: Problem, design: Design, run: Run) -> Relaxation:

@@ -129,6 +129,7 @@ def test_preferences_without_effect_are_noted():
 
 
 def test_the_curve_follows_the_answer_and_is_kept(monkeypatch):
+    monkeypatch.setattr(curve, "CURVE_SECONDS", np.inf)
     reports, memo = [], Memo()
     answer = solve(
         study_of(budget=4, scada_fraction=1), Run(listener=reports.append, memo=memo, charts=True)
