@@ -30,7 +30,7 @@ class Search:
     def __init__(self, model: Model, budget: Budget, in_time: Callable[[], bool]) -> None:
         self._model, self._budget, self._in_time = model, budget, in_time
         self._best: list[Pmu] = []
-        self._nats = 0.0
+        self._nats = self._margin = 0.0
         self._limit = model.study.sites.channel_limit or 0
         self._ends = {
             bus: ends
@@ -56,16 +56,20 @@ class Search:
             and max(line_sets, default=0) <= _MOST_LINE_SETS
         )
 
-    def improve(self, pmus: list[Pmu]) -> float:
-        """Keep the best placement found in `pmus`, and return a bound on every placement."""
+    def improve(self, pmus: list[Pmu], margin: float = 0.0) -> float:
+        """Keep the best placement found in `pmus`, and return a bound on every placement.
+
+        Branches that cannot beat it by `margin` nats are skipped, and the bound allows for them.
+        """
         self._best, self._nats = pmus, self._value(pmus)
+        self._margin = margin + PROOF_TOLERANCE
         works = self._model.works
         root = Posterior(
             self._model, np.sqrt(works.mean(axis=0))[None] if self._screened else works
         )
         room = self._budget.left_after(self._budget.required)
         unexplored = self._visit(root, [], np.flatnonzero(self._budget.sites), room)
-        return max(unexplored, self._nats)
+        return max(unexplored, self._nats + margin)
 
     def _visit(self, node: Posterior, chosen: list[Pmu], sites: Ints, room: float) -> float:
         """Returns a bound on what was left unexplored. `room` is for PMUs that are not required."""
@@ -80,12 +84,12 @@ class Search:
             bounds = bounds[:1]
 
         unexplored = -math.inf
-        for at in np.flatnonzero(bounds > self._nats + PROOF_TOLERANCE).tolist():
+        for at in np.flatnonzero(bounds > self._nats + self._margin).tolist():
             bus, left = int(sites[at]), room - price[at]
             later = sites[at + 1 :][price[at + 1 :] <= left]
             for lines, gain in line_sets.get(bus, [(None, gains[at])]):
                 bound = bounds[at] - gains[at] + gain
-                if bound <= self._nats + PROOF_TOLERANCE:
+                if bound <= self._nats + self._margin:
                     break
                 if not self._in_time():
                     return max(unexplored, bounds[at:].max())

@@ -20,6 +20,8 @@ from engine.run import Run
 from engine.study import Study
 
 _SWAP_MEMORY = 1.5e9  # bytes
+# Each pass proves a smaller gap, so a search that runs out of time has still narrowed it.
+_GAP_SHARES = (0.8, 0.55, 0.3, 0.0)
 
 
 def solve(study: Study, run: Run) -> Placement:
@@ -38,20 +40,22 @@ class _Improver:
     def __init__(self, model: Model, greedy: Answer, run: Run, reserve: float) -> None:
         self._model, self._run, self._reserve = model, run, reserve
         self._greedy = self._latest = greedy
-        self._pmus = list(greedy.pmus)
+        self._pmus, self._bound = list(greedy.pmus), greedy.bound
         self._stage = "Trying swaps"
         self._timed_out = False
 
     def improve(self) -> Answer:
-        model, budget, bound = self._model, self._greedy.budget, self._greedy.bound
+        model, budget = self._model, self._greedy.budget
         swappable = self._swap_memory() <= _SWAP_MEMORY
         if swappable:
             improve_by_swaps(Posterior(model), budget, self._pmus, self._in_time)
         search = Search(model, budget, self._in_time)
-        if search.is_practical and self._in_time():
-            self._stage = "Searching for the optimum"
-            bound = min(bound, search.improve(self._pmus))
-        answer = replace(self._best(), bound=bound)
+        self._stage = "Searching for the optimum"
+        first_gap = max(self._bound - self._best().nats, 0)
+        for share in _GAP_SHARES if search.is_practical else ():
+            if self._in_time():
+                self._bound = min(self._bound, search.improve(self._pmus, share * first_gap))
+        answer = self._best()
         if answer.proven:
             return answer
         if not swappable:
@@ -79,7 +83,7 @@ class _Improver:
         if set(self._pmus) != set(self._latest.pmus):
             order = _in_install_order(self._model, self._pmus)
             self._latest = replace(self._greedy, order=order, count=len(order.pmus))
-        return self._latest
+        return replace(self._latest, bound=self._bound)
 
 
 def _in_install_order(model: Model, pmus: list[Pmu]) -> Order:

@@ -55,6 +55,14 @@ def test_an_interrupted_search_still_bounds_the_optimum(steps):
     assert interrupted.improve([Pmu(0)]) > 18.8825  # the optimum, rounded up
 
 
+@pytest.mark.parametrize("margin", [0.1, 1, 3])
+def test_a_search_with_a_margin_brackets_the_optimum(margin):
+    study, pmus = Study(bundled_grid("case14"), budget=4, failure_probability=0), []
+    bound = Search(Model(study), Budget.of(study), lambda: True).improve(pmus, margin)
+    found = InformationScorer(study).nats(study.grid.numbers(pmu.bus for pmu in pmus))
+    assert found - 1e-7 <= optimum(study) <= bound == pytest.approx(found + margin)
+
+
 def test_without_a_proof_swaps_reach_a_local_optimum(monkeypatch):
     monkeypatch.setattr(search, "_MOST_ENTRIES", 0)
     study = Study(bundled_grid("case57"), "information-exact", budget=6, failure_probability=0)
