@@ -24,8 +24,9 @@ class Visitor:
         self._url, self._channel = url, channel
         self._session = requests.Session()
         self._session.trust_env = False
-        page = self._session.get(url, timeout=60).text
-        (config,) = re.findall(r'<script id="_dash-config"[^>]*>(.*?)</script>', page, re.DOTALL)
+        page = self._session.get(url, timeout=60)
+        page.raise_for_status()
+        (config,) = re.findall(r'(?s)<script id="_dash-config"[^>]*>(.*?)</script>', page.text)
         self._page = {"endId": json.loads(config)["end_id"]}
         self._seat, self._ticket = secrets.token_hex(16), 0
         self._handles: dict[str, str] = {}
@@ -72,7 +73,7 @@ class Visitor:
 
     def draw(self, request: dict[str, Any]) -> list[Any]:
         """Call the app's own callbacks that redraw the grid and the charts for the latest news."""
-        values = dict.fromkeys(map(self._id, ("shown", "drawn")), {**self.news, "request": request})
+        values = {self._id(part): {**self.news, "request": request} for part in ("shown", "drawn")}
         return [
             self._post(callback["output"], callback["inputs"], callback["state"], values)
             for callback in self._callbacks
