@@ -37,7 +37,10 @@ def widened(points: Points) -> Points:
 
 def spread(points: Points) -> Points:
     """Move buses apart until none overlap. A drawing with room enough is left as it is."""
-    points = _thin_crowds(_fan_out(points))
+    points = _fan_out(points)
+    if nearest_gaps(points).min() > 0.9 * CLEARANCE:
+        return points
+    points = _thin_crowds(points)
     for _ in range(int(np.clip(1_500_000 // len(points), 20, 80))):
         pairs = KDTree(as_rows(points), balanced_tree=False).query_pairs(
             CLEARANCE, output_type="ndarray"

@@ -190,6 +190,11 @@ def _what_is_missing(draft: Draft) -> list[str]:
             f"Reactances were read per unit on {draft.base_mva:g} MVA, and they are very large. "
             "If they are in ohms, call the columns r_ohm and x_ohm."
         )
+    if odd := [f"{each.start}-{each.end}" for each in draft.branches if abs(each.tap - 1) > 0.5]:
+        notes.append(
+            f"The tap of {listing(odd)} is far from 1. It was read as a per-unit ratio, not as a "
+            "step or a ratio of voltages."
+        )
     if not any(bus.load_mw or bus.generation_mw for bus in buses):
         notes.append(
             "The tables give no loads (column load_mw of a bus table). The information method "

@@ -29,11 +29,14 @@ def sheets(data: bytes, members: dict[str, bytes]) -> list[Sheet]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            return [Sheet(f"Sheet '{sheet.title}'", _cells(sheet)) for sheet in book.worksheets]
+            found = [Sheet(f"Sheet '{sheet.title}'", _cells(sheet)) for sheet in book.worksheets]
     except InputError:
         raise
     except Exception:  # openpyxl lets through whatever a damaged part raises
         raise InputError("The workbook is damaged. Open it and save it again as XLSX.") from None
+    if not found:
+        raise InputError("The workbook has no worksheet. Put the tables in one and save it again.")
+    return found
 
 
 def _cells(sheet: Any) -> list[Cells]:

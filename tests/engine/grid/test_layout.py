@@ -51,6 +51,11 @@ def test_the_classic_cases_are_untangled(name, most):
     assert crossings(grid, drawing_positions(grid)) <= most
 
 
+def test_a_diagram_with_room_enough_keeps_its_straight_lines():
+    grid = bundled_grid("case118")
+    assert len(set(drawing_positions(grid)[:, 1])) == len(set(grid.buses.y))
+
+
 def test_a_computed_layout_is_untangled_and_repeatable():
     points = assert_drawable(LADDER)
     assert crossings(LADDER, points) == 0
@@ -78,7 +83,17 @@ def test_a_large_computed_layout_keeps_neighbours_near():
         placed(LADDER, [1e300, *range(11)], [0] * 12),
         placed(grid_of([(n, n + 1) for n in range(499)]), [1e9, *range(499)], [0, 1] * 250),
     ],
-    ids="pair isolated star clique fragments islands coincident absurd outlier".split(),
+    ids=[
+        "pair",
+        "isolated",
+        "star",
+        "clique",
+        "fragments",
+        "islands",
+        "coincident",
+        "absurd",
+        "outlier",
+    ],
 )
 def test_awkward_grids_are_drawable(grid):
     assert_drawable(grid)

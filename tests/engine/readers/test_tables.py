@@ -1,4 +1,6 @@
+import io
 import re
+import zipfile
 
 import pytest
 
@@ -107,6 +109,17 @@ def test_status_words():
 @pytest.mark.parametrize("header", ["from,to,X (Ω)", "from,to,x\n-,-,ohm"])
 def test_ohms_are_converted(header):
     assert pair(branches=f"{header}\n1,2,52.9\n").branches.x[0] == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(("row", "words"), [("52.9,", "very large"), ("0.1,9", "far from 1")])
+def test_values_that_hint_at_other_units_get_a_warning(row, words):
+    assert warned(read(f"from,to,x,tap\n1,2,{row}\n"), words)
+
+
+def test_a_workbook_without_sheets():
+    with zipfile.ZipFile(io.BytesIO(workbook(a=[[1]]))) as book:
+        parts = {name: book.read(name) for name in book.namelist() if "worksheets" not in name}
+    assert "no worksheet" in refusal(zipped(parts))
 
 
 def test_an_unknown_unit_is_not_taken_for_per_unit():
