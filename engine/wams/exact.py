@@ -26,7 +26,9 @@ _WITH_START: dict[str, float] = {
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,
 }
-_STRICT = {"mip_feasibility_tolerance": 1e-9}  # a ceiling is only RESOLUTION under a known plan
+# A ceiling lies only RESOLUTION under a known plan, which the default tolerance would let pass.
+# Do not go lower: at 1e-9 HiGHS cuts off true optima, as brute force on small grids shows.
+_STRICT = {"mip_feasibility_tolerance": 1e-8}
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from engine.wams.design import NO_KIT, Kit, Point, cheapest_kit, kit_price, leas
 from engine.wams.draft import Draft
 
 Edit = Callable[[Draft, int, Point, Random], None]
+_NEAR_SITES = 24  # how many sites a concentrator may move to in one edit
 _ATTEMPTS = 4  # mending a bus can upset a critical neighbour, so give up in the end
 
 
@@ -48,16 +49,20 @@ def change_concentrators(draft: Draft, bus: int, weights: Point, rng: Random) ->
         if problem.pdc_price[home] < math.inf:
             draft.set_pdcs((*pdcs, home))
         return
-    serving = pdcs[problem.traffic[pdcs, problem.sender[bus]].argmin()]
-    others = tuple(pdc for pdc in pdcs if pdc != serving)
+    column = problem.traffic[:, problem.sender[bus]]
+    at = int(column[list(pdcs)].argmin())
+    serving, others = pdcs[at], pdcs[:at] + pdcs[at + 1 :]
     draft.set_pdcs(others)
     if draw < 0.7 or not others:
         clients = np.flatnonzero(draft.sending & (problem.traffic[serving] <= draft.route))
-        traffic = np.minimum(problem.traffic[:, clients], draft.route[clients]).sum(axis=1)
-        value = weights.cost * problem.pdc_price + weights.traffic * traffic
-        value[serving] = math.inf
-        if value.min() < math.inf:
-            draft.set_pdcs((*others, int(value.argmin())))
+        sites = np.flatnonzero(column < math.inf)
+        if len(sites) > _NEAR_SITES:
+            sites = sites[np.argsort(column[sites], kind="stable")[:_NEAR_SITES]]
+        traffic = np.minimum(problem.traffic[sites[:, None], clients], draft.route[clients])
+        value = weights.cost * problem.pdc_price[sites] + weights.traffic * traffic.sum(axis=1)
+        value[sites == serving] = math.inf
+        if value.min(initial=math.inf) < math.inf:
+            draft.set_pdcs((*others, int(sites[value.argmin()])))
 
 
 def mend(draft: Draft, weights: Point, rng: Random, avoiding: Collection[int] = ()) -> None:
