@@ -15,7 +15,7 @@ from engine.study import Study
 
 #: Imported once, before jobs are forked. The first job waits for all of them.
 PRELOAD = (
-    "engine.information.solve",
+    "engine.reference_curves",
     "engine.estimation.solve",
     "engine.observability.solve",
     "engine.comparison.scorecard",

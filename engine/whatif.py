@@ -82,13 +82,20 @@ def _loss_verdict(failures: WhatIfOptions, intact: Scores, after: Scores, dark: 
     who = name_buses(dark) if len(dark) <= 6 else counted(len(dark), "bus", "buses")
     effect = f"{who} {'goes' if len(dark) == 1 else 'go'} dark" if dark else "no bus goes dark"
     verdict = f"Without {' and '.join(lost)}, {effect}"
-    before, now = intact.information_nats, after.information_nats
-    if before is None or now is None:
+    if intact.information_nats is None or after.information_nats is None:
         return f"{verdict}."
-    if figure(before, 4) == figure(now, 4):
-        return f"{verdict} and information stays at {figure(now, 4)} nats."
-    change = "falls" if now < before else "rises"
-    return f"{verdict} and information {change} from {figure(before, 4)} to {figure(now, 4)} nats."
+    information = _change(intact.information_nats, after.information_nats, 4, " nats")
+    if information.startswith("rises"):
+        information += ", as the outage leaves more to learn"
+    error = _change(intact.angle_error_deg or 0.0, after.angle_error_deg or 0.0, 2, "°")
+    return f"{verdict}; the mean angle error {error}, and information {information}."
+
+
+def _change(before: float, after: float, digits: int, unit: str) -> str:
+    old, new = figure(before, digits), figure(after, digits)
+    if old == new:
+        return f"stays at {new}{unit}"
+    return f"{'falls' if after < before else 'rises'} from {old}{unit} to {new}{unit}"
 
 
 def _dark_layer(study: Study, dark: list[int], unobserved_before: list[int]) -> Layer:
