@@ -72,22 +72,36 @@ def solve_milp(
             len(given), np.array(list(given), np.int32), np.array(list(given.values()), float)
         )
     if watch:
-        _subscribe(highs, list(column), watch)
-    highs.run()
+        _run_watched(highs, list(column), watch)
+    else:
+        highs.run()
     return _outcome(highs, variables)
 
 
-def _subscribe(highs: highspy.Highs, names: list[str], watch: Callable[[Solution], None]) -> None:
-    def bound(event: Any) -> float | None:
-        value = event.data_out.mip_dual_bound
-        return value if math.isfinite(value) else None
+def _run_watched(highs: highspy.Highs, names: list[str], watch: Callable[[Solution], None]) -> None:
+    # HiGHS would swallow an error in a callback, so the solve is stopped and it is raised after.
+    errors: list[BaseException] = []
 
-    def improved(event: Any) -> None:
-        values = dict(zip(names, event.data_out.mip_solution.tolist(), strict=True))
-        watch(Solution("feasible", event.data_out.objective_function_value, bound(event), values))
+    def tell(event: Any, found: bool) -> None:
+        data = event.data_out
+        bound = data.mip_dual_bound if math.isfinite(data.mip_dual_bound) else None
+        solution = Solution("unknown", None, bound, {})
+        if found:
+            values = dict(zip(names, data.mip_solution.tolist(), strict=True))
+            solution = Solution("feasible", data.objective_function_value, bound, values)
+        try:
+            if not errors:
+                watch(solution)
+        except BaseException as error:
+            errors.append(error)
+        if errors and not found:
+            event.interrupt()
 
-    highs.cbMipImprovingSolution.subscribe(improved)
-    highs.cbMipInterrupt.subscribe(lambda event: watch(Solution("unknown", None, bound(event), {})))
+    highs.cbMipImprovingSolution.subscribe(lambda event: tell(event, True))
+    highs.cbMipInterrupt.subscribe(lambda event: tell(event, False))
+    highs.run()
+    if errors:
+        raise errors[0]
 
 
 def _as_highs(

@@ -32,7 +32,7 @@ class Curve:
     def __init__(self, study: Study, search: Search, run: Run) -> None:
         self._study, self._given, self._run = study, search, run
         self._key = f"cover-curve:{study.key(ignoring=_IRRELEVANT)}"
-        kept = run.memo.get(self._key) if run.memo else None
+        kept = run.memo.get(self._key) if run.memo is not None else None
         self.known = _Known.model_validate_json(kept) if kept else _Known()
 
     @cached_property
@@ -83,7 +83,7 @@ class Curve:
             yield (done + 1) / len(budgets)
 
     def _keep(self) -> None:
-        if self._run.memo:
+        if self._run.memo is not None:
             self._run.memo.set(self._key, self.known.model_dump_json().encode())
 
     def chart(self, count: int, seen: float, bound: float | None, label: str) -> Chart:

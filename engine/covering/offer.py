@@ -14,6 +14,8 @@ from engine.sites import Sites
 #: A site -> the buses of a demand that it sees, through itself or one line each.
 Sights = dict[int, list[int]]
 
+_PART_WAY = 0.2  # the greedy credit for helping a set of buses without completing it
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -108,6 +110,13 @@ class Offer:
         for demand in short:
             for site in self.sights(demand).keys() & self.candidates:
                 helps[site].append(demand)
+        left: Counter[frozenset[int]] = Counter()  # sights that each set of buses still lacks
+        for demand, lacking in short.items():
+            left[demand.buses] += lacking
+        worth = {
+            buses: self.worth(buses & self.targets) / len(buses) if budget else 1.0
+            for buses in left
+        }
         by_count = budget is not None and budget.count is not None
         room = math.inf
         if budget and budget.money is not None:
@@ -119,17 +128,18 @@ class Offer:
             return 1.0 if by_count else self.cost[site]
 
         def appraise(site: int) -> tuple[float, int, int, tuple[int, ...]]:
-            asked = [self.sights(demand)[site] for demand in helps[site] if short[demand]]
-            votes = Counter(buses[0] for buses in asked if buses[0] != site)
+            asked = [(at.buses, self.sights(at)[site][0]) for at in helps[site] if short[at]]
+            votes = Counter(bus for _, bus in asked if bus != site)
             far = self._measure(site, [bus for bus, _ in votes.most_common(self.channel_limit)])
-            gain = sum(buses[0] == site or buses[0] in far for buses in asked)
+            met = Counter(buses for buses, bus in asked if bus == site or bus in far)
+            gain = sum(worth[at] * (1 if n == left[at] else _PART_WAY) for at, n in met.items())
             return -gain / max(price(site), 1e-12), -self.reach(site, far), site, far
 
         choice = dict(choice)
         heap = sorted(map(appraise, (self.candidates if by_count else set(helps)) - choice.keys()))
-        while heap:
+        while heap and (room > 0 or not by_count):
             stale = heapq.heappop(heap)
-            if price(stale[2]) > room:
+            if stale[2] in choice or price(stale[2]) > room:
                 continue
             if (fresh := appraise(stale[2]))[0] > stale[0]:
                 heapq.heappush(heap, fresh)
@@ -140,6 +150,11 @@ class Offer:
                 for demand in helps[site]:
                     if short[demand] and self.serving(demand, {site: far}):
                         short[demand] -= 1
+                        left[demand.buses] -= 1
+                # A set that is now part-way to being seen makes its other sites worth more.
+                begun = (self.sights(demand) for demand in helps[site] if short[demand])
+                for other in sorted(self.candidates & set().union(*begun) - choice.keys()):
+                    heapq.heappush(heap, appraise(other))
         return choice
 
     def prune(self, choice: Choice, demands: Iterable[Demand]) -> Choice:

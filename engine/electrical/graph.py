@@ -62,10 +62,10 @@ def electrical_graph(grid: Grid, reading: str, run: Run) -> ElectricalGraph:
             f"{grid.bus_count:,}. Export a part of the grid, or use the observability method."
         )
     key = f"electrical-graph:{reading}:{grid.fingerprint}"
-    if run.memo and (kept := run.memo.get(key)):
+    if run.memo is not None and (kept := run.memo.get(key)):
         return ElectricalGraph(grid, **np.load(BytesIO(kept)))
     pairs, distances = _closest_pairs(grid, reading, run)
-    if run.memo:
+    if run.memo is not None:
         np.savez(packed := BytesIO(), pairs=pairs, distances=distances)
         run.memo.set(key, packed.getvalue())
     return ElectricalGraph(grid, pairs, distances)

@@ -4,6 +4,7 @@ If no PMU sees a bus of such a set directly, all of it stays unobserved. So ever
 covering constraint, and small ones are the strong ones.
 """
 
+import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from copy import copy
@@ -120,8 +121,13 @@ class Laws:
                     todo += fresh
         return pocket
 
-    def small_set(self, core: Sequence[int], is_blind: Callable[[int], bool]) -> frozenset[int]:
-        """A small blind set that holds `core`, inside the larger one that `is_blind` tells."""
+    def small_set(
+        self, core: Sequence[int], is_blind: Callable[[int], bool], most: float = math.inf
+    ) -> frozenset[int]:
+        """A small blind set that holds `core`, inside the larger one that `is_blind` tells.
+
+        It is empty if the search grows past `most` buses.
+        """
         members = list(core)
         count = Counter(law for bus in core for law in self.over[bus])
         if not count:
@@ -132,25 +138,27 @@ class Laws:
             counts = [count[law] for law in self.over[bus]]
             return counts.count(0), -counts.count(1), bus
 
-        while True:
+        while len(inside) <= most:
             while lonely and count[lonely[-1]] != 1:
                 lonely.pop()
-            if not lonely and (
-                not self.joint or (len(inside) > len(count) and self.blind(inside) >= set(core))
-            ):
+            if not lonely and (not self.joint or self.blind(inside).issuperset(core)):
                 break
-            laws = lonely[-1:] or count
-            options = {bus for law in laws for bus in self.terms[law]} - inside
-            if (bus := min(filter(is_blind, options), key=burden, default=None)) is None:
+            options = {bus for law in lonely[-1:] or count for bus in self.terms[law]} - inside
+            # A test of the joint rule costs a matching, so a large set grows by a share at a time.
+            stride = 1 if lonely else 1 + len(inside) // 6
+            if not (added := sorted(filter(is_blind, options), key=burden)[:stride]):
                 break
-            members.append(bus)
-            inside.add(bus)
-            count.update(self.over[bus])
-            lonely += [law for law in self.over[bus] if count[law] == 1]
+            for bus in added:
+                members.append(bus)
+                inside.add(bus)
+                count.update(self.over[bus])
+                lonely += [law for law in self.over[bus] if count[law] == 1]
+        else:
+            return frozenset()
 
         inside = self.blind(inside)
         if len(inside) <= _LARGEST_TO_SHRINK:
-            for bus in members[len(core) : -1]:
+            for bus in reversed(members[len(core) :]):
                 if bus in inside and (rest := self.blind(inside - {bus})).issuperset(core):
                     inside = rest
         return frozenset(inside)

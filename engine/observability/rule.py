@@ -1,5 +1,6 @@
 """Topological observability as covering demands: one for each blind set, in each loss."""
 
+import math
 from collections.abc import Callable, Iterator, Set
 from typing import Literal, NamedTuple
 
@@ -11,12 +12,15 @@ from engine.observability.options import ObservabilityOptions
 from engine.observability.zero_injection import buses_with_law
 from engine.study import Study
 
+_LARGEST_OPENING_SET = 24  # larger ones seldom bind, so they wait until an answer breaks them
+
 
 class _Outage(NamedTuple):
     laws: Laws
     line: Line | None
     lost: Set[int]  # unobserved in this outage, and not without it
     is_blind: Callable[[int], bool]
+    largest_set: float = math.inf
 
 
 class TopologicalRule(Rule):
@@ -39,7 +43,7 @@ class TopologicalRule(Rule):
             self.must_see = frozenset()
 
     def opening(self, wanted: Set[int]) -> list[Demand]:
-        dark = _Outage(self._laws, None, self._everything, lambda bus: True)
+        dark = _Outage(self._laws, None, self._everything, lambda bus: True, _LARGEST_OPENING_SET)
         cores = [(bus,) for bus in sorted(wanted)]
         return [
             *(demand for core in cores for demand in self._demands(dark, core, "seen")),
@@ -69,7 +73,8 @@ class TopologicalRule(Rule):
     def _demands(
         self, outage: _Outage, core: tuple[int, ...], kind: Literal["seen", "depth"]
     ) -> list[Demand]:
-        buses = outage.laws.small_set(core, outage.is_blind)
+        if not (buses := outage.laws.small_set(core, outage.is_blind, outage.largest_set)):
+            return []
         demands = [Demand(buses, 2 if self._survive == "pmu" else 1, outage.line, kind)]
         if self._survive == "line" and outage.line is None:
             # The set is as likely to be cut off by the loss of any line into it.

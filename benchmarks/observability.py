@@ -1,0 +1,60 @@
+"""Proven counts on the large cases, for both covering methods. Times include model building."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from benchmarks.harness import Measurement, timed, with_peak_memory, within
+from engine.grid.bundled import bundled_grid
+from engine.observability.audit import Auditor
+from engine.results import Placement
+from engine.solving import solve
+from engine.study import Study
+
+_JOINT, _SEQUENTIAL = {"zero_injection": "joint"}, {"zero_injection": "sequential"}
+_PMU_LOSS = {"survive": "pmu"}
+
+# Method, case, settings, the independently computed count, and the limit in seconds.
+_RUNS: list[tuple[str, str, dict[str, Any], int | None, float | None]] = [
+    ("observability", "case9241pegase", {}, 2580, 3),
+    ("observability", "case2383wp", _JOINT, 553, 30),
+    ("observability", "case2383wp", _SEQUENTIAL, None, 30),
+    ("observability", "case300", _JOINT | _PMU_LOSS, None, 60),
+    ("observability", "case300", _SEQUENTIAL | _PMU_LOSS, None, 60),
+    ("electrical", "case2383wp", {}, None, 10),
+    ("observability", "case1354pegase", {}, 397, None),
+    ("observability", "case1354pegase", _PMU_LOSS, 1042, None),
+    ("observability", "case1354pegase", _JOINT, 271, None),
+    ("observability", "case2383wp", {}, 746, None),
+    ("observability", "case2383wp", _PMU_LOSS, 1681, None),
+    ("observability", "case_ACTIVSg2000", {}, 512, None),
+    ("observability", "case_ACTIVSg10k", {}, 3140, None),
+]
+
+
+def measure() -> Iterator[Measurement]:
+    for method, case, settings, count, limit in _RUNS:
+        result, seconds = timed(partial(solve, Study(bundled_grid(case), method, **settings)))
+        asked = "".join(f", {name.replace('_', ' ')} {value}" for name, value in settings.items())
+        what = f"Fewest PMUs, {method}, {case}{asked}"
+        right = result.status == "optimal" and count in (None, len(result.pmus))
+        if limit:
+            yield within(what, seconds, limit, _found(result), right=right)
+        else:
+            yield Measurement(what, f"{seconds:.3g} s; {_found(result)}", f"{count:,} PMUs", right)
+
+    result, gigabytes = with_peak_memory(_electrical, "case_ACTIVSg10k")
+    measured = f"{gigabytes:.2f} GB; {result.seconds:.3g} s; {_found(result)}"
+    yield Measurement("Electrical, case_ACTIVSg10k", measured, "≤ 2 GB", gigabytes <= 2)
+
+    auditor = Auditor(Study(bundled_grid("case_ACTIVSg10k"), "observability", **_JOINT))
+    _, seconds = timed(lambda: auditor.audit(result.pmus).blinded_by_loss)
+    yield Measurement("Audit of it with every PMU loss, joint zero injection", f"{seconds:.3g} s")
+
+
+def _electrical(case: str) -> Placement:
+    return solve(Study(bundled_grid(case), "electrical"))
+
+
+def _found(result: Placement) -> str:
+    return f"{len(result.pmus):,} PMUs, {result.status}"
