@@ -4,6 +4,7 @@ Both are hitting-set problems whose sets are found as they are needed. Each set,
 sites that could see one undetermined pattern of voltages, so a finite placement has one of them.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +13,11 @@ from scipy.linalg import lapack
 
 from engine.arrays import Flags, Floats, Ints
 from engine.estimation.design import Design
+from engine.estimation.factors import Singular, factorise
 from engine.estimation.model import MeasurementModel
 from engine.run import Run
 
-_ROUNDS = 25
+_ROUNDS, _EXACT_PATTERNS = 25, 8
 _POLISH_SECONDS = 8.0  # once `enough` is proven too little, only the advice can improve
 
 
@@ -32,6 +34,7 @@ class Cover:
     def __init__(self, design: Design) -> None:
         self._design = design
         self._cuts: dict[tuple[int, ...], None] = {}
+        self._sight = np.zeros(design.count)  # how well each site sees the latest patterns
 
     def cheapest(self, run: Run, enough: float) -> Cheapest:
         """Stops as soon as it has a placement that costs no more than `enough`."""
@@ -67,7 +70,8 @@ class Cover:
         while cuts := self._learn(chosen):
             while cuts:
                 hits = np.bincount(np.concatenate(cuts), minlength=len(chosen))
-                site = np.argmax(hits / self._design.cost)
+                merit = hits / self._design.cost
+                site = np.where(merit == merit.max(), self._sight, -1).argmax()
                 chosen[site] = True
                 cuts = [cut for cut in cuts if site not in cut]
         return chosen
@@ -84,6 +88,7 @@ class Cover:
         needed -= np.einsum("ij,ij->j", patterns, information @ patterns)
         seen = design.site_sum @ np.square(design.rows @ patterns)
         seen[chosen] = 0
+        self._sight = np.log1p(seen * model.variance_limit).sum(axis=1).round(6)
         order = np.argsort(seen, axis=0)
         matters = np.cumsum(np.take_along_axis(seen, order, axis=0), axis=0) >= needed
         cuts = [np.sort(order[matters[:, at], at]) for at in np.flatnonzero(needed > 0)]
@@ -125,4 +130,9 @@ def _undetermined_patterns(model: MeasurementModel, information: sparse.csc_arra
     pivots = order[:rank] - 1
     # Each pattern is 1 at its own pivot and 0 at the others, like a reduced echelon form.
     local = np.linalg.solve(columns[np.ix_(suspects[pivots], pivots)], columns[:, pivots].T).T
-    return np.column_stack([local, columns[:, pivots[0]] / variances.max()])
+    patterns = [local, columns[:, pivots[0]] / variances.max()]
+    # The regularisation can hide a variance just over the limit, so try without it as well.
+    with suppress(Singular):
+        exact = factorise(information).solve(units[:, pivots[:_EXACT_PATTERNS]])
+        patterns.append(exact / np.abs(exact).max(axis=0))
+    return np.column_stack(patterns)

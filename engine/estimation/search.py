@@ -126,7 +126,8 @@ def _round_and_repair(
 def _shaken(design: Design, weights: Floats) -> Floats:
     """Weights for fresh starts: several on a grid of 57 buses, one on 118, none from 125 up."""
     rng = np.random.default_rng(0)
-    shape = min(60_000 // design.model.size**2, 4), design.count
+    # With a handful of sites, exhaustive search is quicker than a fresh start.
+    shape = min(60_000 // design.model.size**2, 4) * (design.count > 16), design.count
     return weights.round(4) * rng.lognormal(size=shape) + 0.02 * rng.random(shape)
 
 

@@ -211,3 +211,8 @@ def test_the_shortlist_does_as_well_as_judging_every_swap(criterion, monkeypatch
     quick = place(bundled_grid("case118"), **settings)
     monkeypatch.setattr(swaps, "_ALL_PAIRS_UP_TO", math.inf)
     assert quick.gap <= place(bundled_grid("case118"), **settings).gap + 1e-3
+
+
+def test_a_barely_undetermined_voltage_does_not_inflate_the_budget(monkeypatch):
+    monkeypatch.setattr(cover, "_ROUNDS", 0)  # the greedy cover alone; the least budget is 120
+    assert 120 <= Problem(Study(bundled_grid("case2383wp"), "estimation"), Run()).budget <= 125
