@@ -100,6 +100,8 @@ class Draft:
     def set_pdcs(self, pdcs: tuple[int, ...]) -> None:
         traffic, old, new = self.problem.traffic, set(self.pdcs), set(pdcs)
         route = self.route.copy()
+        if len(old - new) > 1:  # starting afresh is quicker than finding who is affected
+            old, route = set(), np.full_like(route, math.inf)
         if closed := list(old - new):
             orphans = np.flatnonzero(traffic[closed].min(axis=0) <= route)
             left = traffic[np.array(pdcs, dtype=int)[:, None], orphans]

@@ -52,7 +52,6 @@ def solve_goal(problem: Problem, goal: Goal, start: Start | None, run: Run) -> O
     scale = _SCALE / size if size else 1.0
     scaled = Goal(Point(*(scale * weight for weight in goal.weights)), goal.ceilings, goal.pdcs)
     tuning = (_WITH_START if start else {}) | (_STRICT if goal.ceilings != NO_CEILINGS else {})
-    draft = Draft(problem)
     outcome = Outcome(None, None, -math.inf, finished=False)
     for relaxed in (True, False):
         if run.expired:
@@ -65,6 +64,7 @@ def solve_goal(problem: Problem, goal: Goal, start: Start | None, run: Run) -> O
         bound = -math.inf if solution.bound is None else (solution.bound - _GAP) / scale
         design, point = outcome.design, outcome.point
         if solution.found:
+            draft = Draft(problem)
             draft.load(model.design(solution))
             if draft.point():
                 design, point = draft.design(), draft.point()

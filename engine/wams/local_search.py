@@ -6,14 +6,14 @@ from random import Random
 import numpy as np
 
 from engine.run import Run
-from engine.wams import moves
+from engine.wams import greedy, moves
 from engine.wams.archive import Archive
 from engine.wams.design import Design, Point
 from engine.wams.draft import Draft
 from engine.wams.problem import Problem
 
 _EDITS = (moves.change_devices, moves.change_line, moves.change_concentrators)
-_EDITS_PER_VISIT = 30
+_MOST_CONCENTRATOR_EDITS = 200
 
 
 class LocalSearch:
@@ -36,14 +36,23 @@ class LocalSearch:
 
     def construct(self, weights: Point) -> Design | None:
         """A greedy design, if greed finds one."""
-        self._draft.load(self._blank)
-        moves.mend(self._draft, weights, self._rng)
-        self._draft.keep()
-        return self._draft.design() if self._offer_draft() else None
+        draft = self._draft
+        draft.load(self._blank)
+        greedy.fit_devices(draft)
+        draft.set_pdcs(greedy.choose_concentrators(draft, weights))
+        draft.keep()
+        moves.mend(draft, weights, self._rng)
+        return draft.design() if self._offer_draft() else None
 
     def place_concentrators(self, design: Design, weights: Point) -> Design:
+        """Improve on the better of the design's own concentrators and a greedy choice."""
+        own = self.offer(design)
+        fresh = design._replace(pdcs=greedy.choose_concentrators(self._draft, weights))
+        point = self.offer(fresh)
+        if point and (not own or point.weighted(weights) < own.weighted(weights)):
+            design = fresh
         buses = [bus for bus in self._senders if design.kits[bus].devices] * 2
-        self._rng.shuffle(buses)
+        buses = self._rng.sample(buses, min(len(buses), _MOST_CONCENTRATOR_EDITS))
         return self._walk(design, weights, [(moves.change_concentrators, bus) for bus in buses])
 
     def explore(self, visits: int, weights: list[Point]) -> None:
@@ -52,11 +61,13 @@ class LocalSearch:
         table = np.array(weights)
         lowest = (table @ archive.values).min(axis=1)
         for _ in range(visits):
+            if self._run.expired:
+                return
             entry = min(rng.choices(archive.entries, k=4), key=lambda entry: entry.visits)
             entry.visits += 1
             drawn = rng.sample(range(len(weights)), min(24, len(weights)))
             regret = (table[drawn] @ entry.point + 1e-9) / (lowest[drawn] + 1e-9)
-            kinds = rng.choices(_EDITS, (2, 1, 1), k=_EDITS_PER_VISIT)
+            kinds = rng.choices(_EDITS, (2, 1, 1), k=max(30, len(self._senders) // 10))
             edits = [(kind, rng.choice(self._senders)) for kind in kinds]
             self._walk(entry.design, weights[drawn[regret.argmin()]], edits)
 

@@ -52,7 +52,7 @@ class Prover:
 
     def by_weights(self, goal: Goal, entry: Entry, seconds: float) -> bool:
         """The optimum of a sum with positive weights is Pareto-optimal, under any ceilings."""
-        if not self.can_afford(goal):
+        if self._run.expired or not self.can_afford(goal):
             return False
         self._tell("Proving a plan", self._slow)
         outcome = self.solve(goal, (entry.design, entry.point), seconds)

@@ -21,6 +21,7 @@ from engine.wams.zones import just_under
 
 # Shares of the range of the weights on unreliability and on traffic.
 _SKETCHES = [(0, 1), (1, 1), (0.3, 0.3), (0, 0.5), (0.6, 0.1), (0.3, 0.6), (0.1, 0.2), (1, 0.4)]
+_LARGE = 200  # buses
 _LEAST_PATIENCE = 8.0  # seconds for one solve
 
 
@@ -33,7 +34,7 @@ class Search:
         self._local = LocalSearch(problem, self.archive, run, seed)
         self._prover = Prover(problem, self.archive, self._local, run, tell)
         self._weights = Weights(problem)
-        self._visits = min(2 + size // 10, 30)
+        self._visits = min(2 + size // 10, 2 + 8000 // size)
         self._least_patience = _LEAST_PATIENCE
         self._tried: list[Point] = []  # plans that weighted sums have already been aimed at
         self._too_slow = 0.0  # a low weight on traffic makes a hard model: wait with those below
@@ -47,20 +48,25 @@ class Search:
         local, prover, limits = self._local, self._prover, self._limits
         fullest = fullest_design(self._problem)
         first = local.construct(self._weights.between(0, 0)) or fullest
-        self._tell("Finding the cheapest plan", True)
+        self._tell("Finding the cheapest plan", False)
         if point := local.offer(fullest):
             if point.unreliability > limits.unreliability:
                 return False
             prover.note_floor(1, float(just_under(np.array(point.unreliability))))
+        if len(first.kits) > _LARGE:  # the first solve will be long, so show a rough front first
+            for lightness in (0.2, 0.4, 0.6):
+                local.place_concentrators(first, self._weights.between(0, lightness))
+            self._explore(self._visits)
         for objective, lightness in ((0, 0), (2, 1)):
+            self._tell(f"Finding the {'lightest' if objective else 'cheapest'} plan", True)
             goal = Goal(Point(0, 0, 0).with_value(objective, 1))
-            outcome = prover.solve(goal, self._start(first), min(self._run.remaining / 3, 60))
+            seconds = self._run.remaining / (3 + 2 * objective)
+            outcome = prover.solve(goal, self._start(first), min(seconds, 60))
             if outcome.bound > limits[objective]:
                 return False
             prover.note_floor(objective, outcome.bound)
             if outcome.design:
                 local.place_concentrators(outcome.design, self._weights.between(0, lightness))
-            self._tell("Sketching the front", True)
         if not self.archive.entries:
             self._sketch(first)
         if not self.archive.entries:
@@ -111,13 +117,14 @@ class Search:
         if self._run.expired:
             return
         design = self._local.place_concentrators(design, weights)
-        self._tell("Sketching the front", len(design.kits) > 100)
+        self._tell("Sketching the front", len(design.kits) > _LARGE)
         goal = Goal(weights, pdcs=design.pdcs)
         outcome = self._prover.solve(goal, self._start(design), self._patience / 2)
         self._local.place_concentrators(outcome.design or design, weights)
 
     def _explore(self, visits: int) -> None:
-        self._local.explore(visits, self._weights.all)
+        if self.archive.entries:
+            self._local.explore(visits, self._weights.all)
         self._tell("Searching between the known plans", False)
 
     def _follow_weights(self) -> bool:
