@@ -85,6 +85,7 @@ METHODS: dict[str, Method] = {
             "engine.electrical.solve:solve",
             ElectricalOptions,
             ignores=_TOPOLOGY_ONLY,
+            borrows=(ObservabilityOptions,),
             budget_optional=True,
         ),
         Method(
