@@ -47,9 +47,11 @@ def measure() -> Iterator[Measurement]:
     measured = f"{gigabytes:.2f} GB; {result.seconds:.3g} s; {_found(result)}"
     yield Measurement("Electrical, case_ACTIVSg10k", measured, "≤ 2 GB", gigabytes <= 2)
 
-    auditor = Auditor(Study(bundled_grid("case_ACTIVSg10k"), "observability", **_JOINT))
-    _, seconds = timed(lambda: auditor.audit(result.pmus).blinded_by_loss)
-    yield Measurement("Audit of it with every PMU loss, joint zero injection", f"{seconds:.3g} s")
+    plain = Study(bundled_grid("case_ACTIVSg10k"), "observability")
+    auditor, pmus = Auditor(plain.replace(zero_injection="joint")), solve(plain).pmus
+    _, seconds = timed(lambda: auditor.audit(pmus).blinded_by_loss)
+    what = f"Audit of {len(pmus):,} PMUs and each one's loss, case_ACTIVSg10k, joint rule"
+    yield Measurement(what, f"{seconds:.3g} s")
 
 
 def _electrical(case: str) -> Placement:

@@ -24,7 +24,7 @@ def describe(graph: ElectricalGraph, auditor: Auditor, outcome: Outcome) -> Plac
     return outcome.placement(
         [
             f"The paper's shortcut takes {counted(len(shortcut), 'PMU')} and {result}.",
-            *_notes(study),
+            *_notes(study, graph),
         ],
         {
             "distance": study.options(ElectricalOptions).distance,
@@ -115,13 +115,18 @@ def _table(graph: ElectricalGraph, outcome: Outcome) -> Table:
     )
 
 
-def _notes(study: Study) -> list[str]:
+def _notes(study: Study, graph: ElectricalGraph) -> list[str]:
     grid, notes = study.grid, []
     branches, topological = grid.branches, study.options(ObservabilityOptions)
     if (negative := branches.x < 0).any():
         ends = grid.numbers(branches.start[negative]), grid.numbers(branches.end[negative])
         lines = listing((f"{start}-{end}" for start, end in zip(*ends, strict=True)), 3)
         notes.append(f"Negative reactance on {lines} means that the distance is not a metric.")
+    if below_zero := int((graph.distances < 0).sum()):
+        notes.append(
+            f"{below_zero:,} of the {len(graph.distances):,} links have a negative distance, "
+            "which has no physical meaning. Do not rely on the cover that they give."
+        )
     if study.options(ElectricalOptions).distance == "triangular":
         notes.append("The upper-triangle reading changes if the buses are renumbered.")
     if topological.zero_injection != "none":

@@ -93,9 +93,11 @@ def test_equal_distances_go_to_the_lower_buses_and_star_points_are_left_out():
     assert place(grid).pmus == [1, 5]
 
 
-@pytest.mark.parametrize("name", ["case145", "case300"])
-def test_negative_reactance_is_warned_of(name):
-    assert any("not a metric" in note for note in place(bundled_grid(name)).notes)
+@pytest.mark.parametrize(("name", "below_zero"), [("case145", False), ("case300", True)])
+def test_negative_reactance_is_warned_of(name, below_zero):
+    notes = " ".join(place(bundled_grid(name)).notes)
+    assert "not a metric" in notes
+    assert ("negative distance" in notes) == below_zero
 
 
 def test_what_cannot_be_honoured_is_refused_by_name():
