@@ -42,8 +42,12 @@ def test_reference_bounds(name, budget, criterion, expected, digit):
     assert newton.relax(design, Run()).bound == pytest.approx(expected, abs=digit / 2)
 
 
-@pytest.mark.parametrize("criterion", "ADEM")
-@pytest.mark.parametrize("case", ["case14", "uneven"])
+@pytest.mark.parametrize(
+    ("case", "criterion"),
+    # The programs for A and M have one matrix inequality per component, so they get less grid.
+    [("case9", "A"), ("case14", "D"), ("case14", "E"), ("case9", "M")]
+    + [("uneven", criterion) for criterion in "ADEM"],
+)
 def test_the_two_solvers_agree(case, criterion):
     if case == "uneven":
         design = uneven_design(criterion)

@@ -36,7 +36,11 @@ def test_the_default_study_is_scored_as_it_is_solved(criterion):
     assert len(answer.verdict) <= 150
     assert all(len(one.label) < 22 and len(one.value) < 16 for one in answer.figures)
     assert [row[0] for row in answer.tables[0].rows] == answer.pmus
-    assert solve(study).pmus == answer.pmus
+
+
+def test_equal_studies_give_equal_results():
+    first, second = (solve(study_of(bundled_grid("case57"))) for _ in range(2))
+    assert first.model_dump(exclude={"seconds"}) == second.model_dump(exclude={"seconds"})
 
 
 def test_the_full_scada_set_on_case118_leaves_a_small_gap():
