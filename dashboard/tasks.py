@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from dashboard.jobs.task import Task
 from engine.examples.catalogue import EXAMPLES
-from engine.methods import METHODS
+from engine.methods import unread_options
 from engine.run import Memo, Run
 from engine.solving import recall, solve
 from engine.study import Study
@@ -48,7 +48,7 @@ def _reproduce(key: str, study: Study, run: Run) -> BaseModel:
 
 
 TASKS: dict[str, Task] = {
-    "place": Task(solve, recall, lambda study: METHODS[study.method].ignores),
+    "place": Task(solve, recall, lambda study: unread_options(study.method)),
     "whatif": Task(_what_if, _what_if_at_once),
     "simulate": Task(_simulate),
     "compare": Task(partial(_call, "engine.comparison.scorecard:compare")),

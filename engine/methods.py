@@ -29,7 +29,6 @@ class Method:
     borrows: tuple[type[Options], ...] = ()  # other methods' options that it also reads
     ignores: tuple[str, ...] = ()  # shared options that cannot change its answer
     recall: str = ""  # (study, memo) -> Placement | None, from what earlier solves left
-    budget_optional: bool = False  # with no budget it finds the fewest PMUs
     on_request: bool = False  # too slow to join every comparison
 
 
@@ -75,7 +74,6 @@ METHODS: dict[str, Method] = {
             "engine.observability.solve:solve",
             ObservabilityOptions,
             ignores=_TOPOLOGY_ONLY,
-            budget_optional=True,
         ),
         Method(
             "electrical",
@@ -86,7 +84,6 @@ METHODS: dict[str, Method] = {
             ElectricalOptions,
             ignores=_TOPOLOGY_ONLY,
             borrows=(ObservabilityOptions,),
-            budget_optional=True,
         ),
         Method(
             "random",
@@ -94,7 +91,7 @@ METHODS: dict[str, Method] = {
             "Draws the sites by chance: the level that any method should beat.",
             "#8590a2",
             "engine.baseline.solve:solve",
-            ignores=_TOPOLOGY_ONLY,
+            borrows=(InformationOptions, ObservabilityOptions),  # to score its draw
         ),
     )
 }
@@ -116,9 +113,9 @@ def find_method(name: str) -> Method:
 
 
 def unread_options(name: str) -> set[str]:
-    """The options that cannot change where a method puts its PMUs."""
+    """The options that cannot change a method's answer, and so stay out of its cache key."""
     method = METHODS[name]
-    read = (BasicOptions, SiteOptions, method.options)
+    read = (BasicOptions, SiteOptions, method.options, *method.borrows)
     others = {field for group in OPTION_GROUPS if group not in read for field in group.model_fields}
     return others | set(method.ignores)
 

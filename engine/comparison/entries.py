@@ -22,14 +22,14 @@ def entry_of(placement: Placement) -> Entry:
 def placed_entry(study: Study, run: Run) -> Entry:
     """The method's placement, not yet scored. It is kept, so that a sweep solves nothing twice."""
     key = f"entry/{study.key(unread_options(study.method))}"
-    if run.memo and (kept := run.memo.get(key)):
+    if run.memo is not None and (kept := run.memo.get(key)):
         return Entry.model_validate_json(kept)
     try:
         placement = solve(study, run)
     except InputError as error:
         return Entry(name=study.method, state="failed", remark=str(error))
     entry = entry_of(placement)
-    if run.memo and not entry.timed_out:
+    if run.memo is not None and not entry.timed_out:
         run.memo.set(key, entry.model_dump_json().encode())
     return entry
 
