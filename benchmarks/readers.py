@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from openpyxl import Workbook
 
-from benchmarks.harness import Measurement, timed, with_peak_memory, within
+from benchmarks.harness import Measurement, Result, with_peak_memory, within
 from engine.errors import InputError
 from engine.grid.build import MAX_BUSES
 from engine.grid.bundled import bundled_grid
@@ -119,10 +119,15 @@ WRITERS: dict[str, Callable[[Rows, Rows], Files]] = {
 }
 
 
-def _read(files: Files) -> tuple[float, tuple[int, int]]:
+def _cpu_timed(work: Callable[[], Result]) -> tuple[Result, float]:
+    """All of this work is on one thread, so CPU time is what a quiet machine would take."""
     started = time.process_time()
-    grid = read_grid(files)
-    return time.process_time() - started, (grid.bus_count, grid.branch_count)
+    return work(), time.process_time() - started
+
+
+def _read(files: Files) -> tuple[float, tuple[int, int]]:
+    grid, seconds = _cpu_timed(lambda: read_grid(files))
+    return seconds, (grid.bus_count, grid.branch_count)
 
 
 def _reading(format: str, idle_gb: float) -> Iterator[Measurement]:
@@ -157,7 +162,7 @@ def _refusals() -> Iterator[Measurement]:
         "JSON nested a million deep": {"deep": b'{"a":' + b"[" * 10**6},
         f"{MAX_BUSES + 1:,} buses": _raw(too_many, []),
     }.items():
-        refused, seconds = timed(partial(_is_refused, files))
+        refused, seconds = _cpu_timed(partial(_is_refused, files))
         yield within(f"Refuse {what}", seconds, 2, right=refused)
 
 
@@ -167,7 +172,7 @@ def _unplaced(grid: Grid) -> Grid:
 
 
 def _drawing(what: str, grid: Grid, limit: float) -> Measurement:
-    return within(what, timed(lambda: drawing_positions(grid))[1], limit)
+    return within(what, _cpu_timed(lambda: drawing_positions(grid))[1], limit)
 
 
 def measure() -> Iterator[Measurement]:

@@ -13,7 +13,7 @@ from engine.grid.matrices import adjacency
 from engine.grid.model import Grid
 
 GAP = 60.0  # the typical distance between nearest buses, in drawing units
-LATTICE_MOVES = 5000  # for a whole grid: about a second's work
+LATTICE_MOVES = 4000  # for a whole grid: a second or two of work
 
 
 def drawing_positions(grid: Grid) -> Floats:

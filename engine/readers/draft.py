@@ -10,6 +10,15 @@ from engine.readers.limits import MAX_ROWS
 from engine.readers.rows import SMALLEST
 
 
+def check_bus_count(count: int) -> None:
+    """Readers call this as soon as they can count, to refuse before the costly work."""
+    if count > MAX_BUSES:
+        raise InputError(
+            f"The grid has more than {MAX_BUSES:,} buses, which is the limit. "
+            "Export the part of the model that you study."
+        )
+
+
 class Draft:
     def __init__(self, base_mva: float = 100.0) -> None:
         if not SMALLEST < base_mva < 1 / SMALLEST:
@@ -28,11 +37,7 @@ class Draft:
     def add_bus(self, bus: BusRecord, where: str) -> None:
         if bus.number in self.buses:
             raise InputError(f"{where} repeats bus {bus.number}. Give each bus one row.")
-        if len(self.buses) >= MAX_BUSES:
-            raise InputError(
-                f"The grid has more than {MAX_BUSES:,} buses, which is the limit. "
-                "Export the part of the model that you study."
-            )
+        check_bus_count(len(self.buses) + 1)
         self.buses[bus.number] = bus
 
     def bus(self, number: int, where: str) -> BusRecord:

@@ -153,7 +153,8 @@ class _Reading:
             raise InputError("{}: {}".format(*self.unreadable[0]))
         if passed_over:
             draft.notes.append(f"Ignored these files: {listing(passed_over)}.")
-        names = (bus.name + bus.area + bus.substation for bus in draft.buses.values())
+        names = [bus.name + bus.area + bus.substation for bus in draft.buses.values()]
+        names += [branch.circuit for branch in draft.branches]
         if self.guessed_code_page and not all(map(str.isascii, names)):
             draft.notes.append(_GUESS_NOTE)
         with _blaming(listing(labels)):

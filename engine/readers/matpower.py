@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.errors import InputError, listing
 from engine.grid.build import BranchRecord, BusRecord
-from engine.readers.draft import Draft
+from engine.readers.draft import Draft, check_bus_count
 from engine.readers.matlab.script import run_script
 from engine.readers.rows import Row, field_positions
 
@@ -34,6 +34,7 @@ def read_case(case: Mapping[str, Any]) -> Draft:
             )
     if case["baseMVA"].size != 1:
         raise InputError("The case's baseMVA is a table. Give one number, such as 100.")
+    check_bus_count(len(case["bus"]))
     draft = Draft(float(case["baseMVA"].item()))
     _add_buses(draft, case)
     for row in _rows(case, "gen"):

@@ -10,12 +10,12 @@ from typing import Any
 from engine.errors import InputError
 
 _WORKER = Path(__file__).with_name("native_worker.py")
-BASE_SECONDS = 30.0  # and one more for each megabyte
+BASE_SECONDS = 30.0  # and five more for each megabyte, up to three minutes
 
 
 def parse_apart(data: bytes, format: str, title: str) -> Any:
     """What the worker makes of `data`. `title` names the format in messages."""
-    seconds = BASE_SECONDS + len(data) / 1e6
+    seconds = min(BASE_SECONDS + 5 * len(data) / 1e6, 180)
     try:
         worker = subprocess.run(
             # -P keeps the worker's folder, with modules such as `text`, off the import path.

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import islice
 
 from engine.errors import InputError
-from engine.readers.draft import Draft
+from engine.readers.draft import Draft, check_bus_count
 from engine.readers.limits import MAX_ROWS
 from engine.readers.psse.layouts import REVISIONS, TITLES, fields, sections
 from engine.readers.psse.network import Tables, read_network
@@ -22,6 +22,7 @@ _CLOSES = re.compile(r"END OF ([A-Z -]{1,40}?) DATA", re.IGNORECASE)
 _SETTINGS = re.compile(r"\s*(GENERAL|GAUSS|NEWTON|ADJUST|TYSL|SOLVER|RATING)\b", re.IGNORECASE)
 _HEADER = field_positions(["ic", "sbase", "rev"])
 _FOLLOWING = {"twotermdc": ("rectifier", "inverter"), "vscdc": ("converter1", "converter2")}
+_FIELDS_KEPT = 24  # no layout reads further
 _fields = cache(fields)
 
 Line = tuple[int, list[str], str]  # its number, its fields, its text
@@ -160,11 +161,11 @@ class _Parser:
                 "Export the part of the model that you study."
             )
         self.tables[table].append(row)
+        check_bus_count(len(self.tables["bus"]))
 
     def _row(self, kind: str, line: Line, revision: int = 0) -> Row:
         positions = _fields(kind, revision or self.revision)
-        kept = max(positions.values(), default=0) + 1
-        return Row(f"Line {line[0]}", positions, line[1][:kept])
+        return Row(f"Line {line[0]}", positions, line[1][:_FIELDS_KEPT])
 
     def _record(self, line: Line) -> Row:
         section = self._section

@@ -4,7 +4,7 @@ import statistics
 
 from engine.errors import InputError, listing
 from engine.grid.build import BranchRecord, BusRecord
-from engine.readers.draft import Draft
+from engine.readers.draft import Draft, check_bus_count
 from engine.readers.rows import Row
 from engine.readers.tables.cells import bus_id, is_in_service, is_yes, settle_numbers
 from engine.readers.tables.choose import choose_tables
@@ -19,6 +19,7 @@ _GENERATOR = {"2", "pv", "gen", "generator"}
 
 def read_tables(sheets: list[Sheet]) -> Draft:
     buses, branches, notes = choose_tables(sheets)
+    check_bus_count(len(buses.rows) if buses else 0)
     tables = [buses, *branches] if buses else branches
     for table in tables:
         settle_numbers(
