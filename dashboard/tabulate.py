@@ -6,7 +6,7 @@ from engine.comparison.results import Comparison, Entry
 from engine.exhibits import KeyFigure, Table
 from engine.grid.summary import GridSummary
 from engine.wams.results import BillItem, Plan, highlights
-from engine.wording import dollars, figure, percent
+from engine.wording import dollars, figure, gap_percent
 from engine.yardsticks import YARDSTICKS
 
 Cell = int | float | str | None
@@ -18,10 +18,22 @@ HIGHLIGHTS = {
 }
 
 
-def cell_text(column: str, value: Cell) -> str:
-    if isinstance(value, str) or (column == "Bus" and value is not None):
-        return str(value)
-    return figure(value, 4)
+def text_rows(table: Table) -> list[list[str]]:
+    """Every cell as text. A column that was rounded keeps its decimals, and gains none."""
+    columns = []
+    for title, cells in zip(table.columns, zip(*table.rows, strict=True), strict=False):
+        floats = [cell for cell in cells if isinstance(cell, float)]
+        decimals = next((d for d in range(5) if all(round(v, d) == v for v in floats)), None)
+        columns.append([_text(cell, title == "Bus", decimals) for cell in cells])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _text(cell: Cell, is_bus: bool, decimals: int | None) -> str:
+    if isinstance(cell, str) or (is_bus and cell is not None):
+        return str(cell)
+    if isinstance(cell, float) and decimals is not None:
+        return f"{cell:,.{decimals}f}".replace("-", "−")
+    return figure(cell)
 
 
 def summary_facts(grid: GridSummary) -> list[tuple[str, str]]:
@@ -40,7 +52,7 @@ def summary_facts(grid: GridSummary) -> list[tuple[str, str]]:
 def gap_text(entry: Entry) -> str:
     if entry.status == "optimal":
         return "optimal"
-    return "no bound" if entry.gap is None else percent(entry.gap)
+    return "no bound" if entry.gap is None else gap_percent(entry.gap)
 
 
 def seconds_text(seconds: float | None) -> str:

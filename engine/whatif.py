@@ -95,7 +95,7 @@ def _change(before: float, after: float, digits: int, unit: str) -> str:
     old, new = figure(before, digits), figure(after, digits)
     if old == new:
         return f"stays at {new}{unit}"
-    return f"{'falls' if after < before else 'rises'} from {old}{unit} to {new}{unit}"
+    return f"{'falls' if after < before else 'rises'} from {old} to {new}{unit}"
 
 
 def _dark_layer(study: Study, dark: list[int], unobserved_before: list[int]) -> Layer:

@@ -21,5 +21,7 @@ def dollars(amount: float, *, cents: bool = False) -> str:
     return f"${amount:,.{2 if cents else 0}f}"
 
 
-def percent(share: float) -> str:
-    return "under 0.01%" if 0 < share < 1e-4 else f"{figure(100 * share, 2)}%"
+def gap_percent(gap: float) -> str:
+    """Rounded up, so that a promise of 'at most this' stays true."""
+    decimals = 0 if gap >= 0.1 else 1 if gap >= 0.01 else 2
+    return f"{math.ceil(round(gap * 10 ** (decimals + 2), 9)) / 10**decimals:,.{decimals}f}%"

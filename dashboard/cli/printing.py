@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from dashboard.tabulate import cell_text, plan_table, scorecard_table, summary_facts
+from dashboard.tabulate import plan_table, scorecard_table, summary_facts, text_rows
 from engine.comparison.results import Comparison
 from engine.errors import listing
 from engine.exhibits import Table
@@ -60,8 +60,7 @@ def front(result: Front) -> str:
 
 
 def _table(table: Table) -> str:
-    rows = [list(map(cell_text, table.columns, row)) for row in table.rows]
-    return _columns([table.columns, *rows])
+    return _columns([table.columns, *text_rows(table)])
 
 
 def _plain(text: object) -> str:

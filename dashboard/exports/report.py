@@ -11,7 +11,7 @@ from dashboard.option_specs import all_specs
 from dashboard.option_use import groups_for
 from dashboard.screen import Screen
 from dashboard.state import COMMANDS
-from dashboard.tabulate import cell_text, summary_facts
+from dashboard.tabulate import summary_facts, text_rows
 from engine.exhibits import Table
 from engine.grid.bundled import cases, is_bundled
 from engine.grid.summary import summarise
@@ -40,7 +40,7 @@ def report(screen: Screen, picture: str) -> str:
             credit=f"Grid data: {case.source} {case.terms}" if case else "",
             version=__version__,
             plotly=get_plotlyjs(),
-            cell_text=cell_text,
+            text_rows=text_rows,
         )
     )
 
@@ -53,7 +53,9 @@ def _assumptions(screen: Screen) -> Table:
             text = screen.display.get(spec.name, as_text(spec.default))
             if text not in ("", "false"):
                 value = "yes" if spec.kind == "flag" else spec.choices.get(text, text)
-                rows.append([spec.label, f"{value} {spec.unit}".strip(), spec.help])
+                rows.append(
+                    [spec.label, f"{value} {spec.unit}".strip().replace(" °", "°"), spec.help]
+                )
     return Table(
         key="assumptions", title="Assumptions", columns=["Setting", "Value", "Meaning"], rows=rows
     )

@@ -16,7 +16,7 @@ from engine.methods import METHODS
 from engine.options import as_text
 from engine.results import Placement
 from engine.wams.details import describe_plan
-from engine.wording import dollars, figure, percent
+from engine.wording import dollars, figure, gap_percent
 from engine.yardsticks import YARDSTICKS
 
 
@@ -86,7 +86,7 @@ def _placement_bound(placement: Placement) -> str:
         return f"{value} This is proven optimal under the assumptions below."
     if placement.bound is None:
         return f"{value} There is no bound on how much better another placement could be."
-    gap = "" if placement.gap is None else f", a gap of {percent(placement.gap)}"
+    gap = "" if placement.gap is None else f", a gap of {gap_percent(placement.gap)}"
     stopped = " The time limit ended the search." if placement.timed_out else ""
     bound = figure(placement.bound, 6)
     return f"{value} No placement within the budget can pass {bound}{gap}.{stopped}"
@@ -130,7 +130,7 @@ def _entry_bound(entry: Entry) -> str:
         return f"{entry.title}: proven optimal by its own objective."
     if entry.gap is None:
         return f"{entry.title}: no bound."
-    return f"{entry.title}: its own objective can improve by at most {percent(entry.gap)}."
+    return f"{entry.title}: its own objective can improve by at most {gap_percent(entry.gap)}."
 
 
 def _plan(screen: Screen) -> Story:

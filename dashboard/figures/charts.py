@@ -1,16 +1,20 @@
 """A result's chart as a Plotly figure. Plain dictionaries skip Plotly's slow validation."""
 
+import math
+from collections.abc import Iterable
 from html import escape
 from typing import Any
 
 from dashboard.figures.palette import NEUTRAL, method_colour, translucent
 from engine.exhibits import Chart, Series
+from engine.wording import figure
 
 Figure = dict[str, Any]
 FONT = 'Inter, "Segoe UI", system-ui, Arial, sans-serif'
 _TITLE = {"title": {"font": {"size": 12.5}}}
 _MOST_BARS = 700  # beyond this, bars are thinner than a pixel and slow to draw
-_MOST_MARKERS = 30
+_MOST_MARKERS = 24
+_MOST_TICKS = 6
 _DASHES = ("dot", "dashdot", "longdash", "solid")
 
 
@@ -31,8 +35,7 @@ def base_layout(**layout: Any) -> dict[str, Any]:
     }
 
 
-def axis(title: str, *, log: bool = False, **settings: Any) -> dict[str, Any]:
-    scale = {"type": "log", "exponentformat": "e", "minorloglabels": "complete"} if log else {}
+def axis(title: str, **settings: Any) -> dict[str, Any]:
     return {
         "title": {"text": escape(title, quote=False), "standoff": 8},
         "automargin": True,
@@ -41,9 +44,25 @@ def axis(title: str, *, log: bool = False, **settings: Any) -> dict[str, Any]:
         "exponentformat": "e",
         "separatethousands": True,
         "nticks": 7,
-        **scale,
         **settings,
     }
+
+
+def _log_scale(values: Iterable[float | None]) -> dict[str, Any]:
+    """Plotly's own log ticks collide in a small panel: take the finest set that fits."""
+    positive = [value for value in values if value and value > 0]
+    if not positive or max(positive) < 2.5 * min(positive):
+        return {}
+    low, high = 0.9 * min(positive), 1.1 * max(positive)
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for leads in ((1, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+        ticks = [
+            t for power in decades for lead in leads if low <= (t := lead * 10.0**power) <= high
+        ]
+        if len(ticks) <= _MOST_TICKS:
+            break
+    ticks = ticks[:: math.ceil(len(ticks) / _MOST_TICKS)]
+    return {"type": "log", "tickvals": ticks, "ticktext": [figure(tick, 1) for tick in ticks]}
 
 
 def blank_figure() -> Figure:
@@ -58,15 +77,16 @@ def chart_figure(chart: Chart, method: str, revision: str = "") -> Figure:
     for series in chart.series:
         dash = _DASHES[references.index(series) % len(_DASHES)] if series in references else "solid"
         traces += _traces(chart, series, method_colour(series.method or method), dash)
-    x_axis = axis(chart.x_label, log=chart.log_x, showgrid=False)
     steps = {x for series in chart.series for x in series.x}
+    heights = (y for series in chart.series for y in (*series.y, *series.y_high))
+    x_axis = axis(chart.x_label, showgrid=False, **_log_scale(steps if chart.log_x else ()))
     if chart.x_is_bus:
         x_axis |= {"type": "category", "nticks": 12, "tickangle": 0}
     elif len(steps) < 9 and all(x.is_integer() for x in steps) and max(steps, default=0) < 9:
         x_axis["dtick"] = 1
     layout = base_layout(
         xaxis=x_axis,
-        yaxis=axis(chart.y_label, log=chart.log_y),
+        yaxis=axis(chart.y_label, **_log_scale(heights if chart.log_y else ())),
         barmode="overlay",
         bargap=0.15,
         hovermode="x unified",

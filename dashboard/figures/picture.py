@@ -12,7 +12,7 @@ from dashboard.figures.symbols import Point, glyph, glyph_colour, line, shape
 from engine.arrays import Floats
 from engine.grid.model import Grid
 
-_WIDTH, _TALLEST, _MARGIN, _ROW = 1200, 900, 44, 24
+_MARGIN, _ROW = 44, 24
 _LETTER = 7.2  # the width allowed for one letter of a label
 _COLOURS = THEMES["light"]
 _PLAIN_BUS, _PLAIN_LINE = BusMark("", "circle", 1, "rim"), LineMark("", "line", 1)
@@ -20,18 +20,20 @@ _ALL_LABELS_UP_TO = 420  # buses
 
 
 def grid_picture(grid: Grid, positions: Floats, paint: Paint, title: str) -> str:
+    # A small grid gets a small sheet, so that its labels are legible when printed.
+    sheet = 900 if grid.bus_count <= 120 else 1400
     extent = np.maximum(np.ptp(positions, axis=0), 1)
-    zoom = min((_WIDTH - 2 * _MARGIN) / extent[0], _TALLEST / extent[1], 2.2)
-    corner = np.array([(_WIDTH - zoom * extent[0]) / 2, 1.6 * _MARGIN])
+    zoom = min((sheet - 2 * _MARGIN) / extent[0], 0.75 * sheet / extent[1], 2.2)
+    corner = np.array([(sheet - zoom * extent[0]) / 2, 1.6 * _MARGIN])
     scaled = (positions - positions.min(axis=0)) * zoom + corner
     points = dict(zip(grid.buses.number.tolist(), map(tuple, scaled.tolist()), strict=True))
     radius = float(np.clip(11 * zoom, 1.3, 10))
     foot = corner[1] + zoom * extent[1] + _MARGIN
-    legend, height = _legend(grid, paint, foot)
+    legend, height = _legend(grid, paint, foot, sheet)
     return "\n".join(
         [
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{height:.0f}" '
-            f'viewBox="0 0 {_WIDTH} {height:.0f}" font-family="Inter, Segoe UI, Arial, sans-serif" '
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{sheet}" height="{height:.0f}" '
+            f'viewBox="0 0 {sheet} {height:.0f}" font-family="Inter, Segoe UI, Arial, sans-serif" '
             f'font-size="13" fill="{_COLOURS["ink"]}" role="img">',
             f"<title>{_text(title)}</title>",
             '<rect width="100%" height="100%" fill="#fff"/>',
@@ -115,7 +117,7 @@ def _cells(left: float, top: float, width: float, height: float) -> set[tuple[in
     return {(x, y) for x in columns for y in range(int(top // 3), int((top + height) // 3) + 1)}
 
 
-def _legend(grid: Grid, paint: Paint, top: float) -> tuple[list[str], float]:
+def _legend(grid: Grid, paint: Paint, top: float, sheet: int) -> tuple[list[str], float]:
     entries = [
         (glyph(name, _colour(glyph_colour(name))), 18, text) for name, text in paint.legend(grid)
     ]
@@ -134,7 +136,7 @@ def _legend(grid: Grid, paint: Paint, top: float) -> tuple[list[str], float]:
     parts, x, y = [], float(_MARGIN), top
     for symbol, symbol_width, text in entries:
         width = symbol_width + 0.92 * _LETTER * len(text) + 24
-        if x + width > _WIDTH - _MARGIN:
+        if x + width > sheet - _MARGIN:
             x, y = _MARGIN, y + _ROW
         parts.append(
             f'<g transform="translate({x:.0f} {y:.0f})">{symbol}'

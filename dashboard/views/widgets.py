@@ -9,7 +9,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html, set_props
 
 from dashboard.figures.charts import blank_figure
-from dashboard.tabulate import cell_text
+from dashboard.tabulate import text_rows
 from engine.exhibits import KeyFigure, Table
 
 Node = Any  # a Dash component, text, or a list of them
@@ -115,22 +115,18 @@ def headline(verdict: Node, figures: Iterable[KeyFigure] = ()) -> list[Node]:
 
 
 def data_table(table: Table, *, last_is_total: bool = False) -> Node:
+    texts = text_rows(table)[:MOST_ROWS]
     looks = [
-        "text"
-        if any(row[at] is not None and str(row[at])[:1].isalpha() for row in table.rows[:20])
-        else ""
+        "text" if any(row[at][:1].isalpha() or ", " in row[at] for row in texts) else ""
         for at in range(len(table.columns))
     ]
 
-    def cell(column: str, look: str, value: Any) -> Node:
-        text = cell_text(column, value)
-        if column == "Bus" and isinstance(value, int):
+    def cell(column: str, look: str, text: str) -> Node:
+        if column == "Bus" and text.isdecimal():
             return html.Td(html.Button(text, className="link", **action("inspect", item=text)))
         return html.Td(text, className=look)
 
-    rows: list[Node] = [
-        html.Tr(list(map(cell, table.columns, looks, row))) for row in table.rows[:MOST_ROWS]
-    ]
+    rows: list[Node] = [html.Tr(list(map(cell, table.columns, looks, row))) for row in texts]
     if last_is_total:
         rows[-1].className = "total"
     if (more := len(table.rows) - MOST_ROWS) > 0 or not rows:
@@ -154,7 +150,15 @@ def graph(id: str) -> Node:
         config={"displayModeBar": False, "showTips": False},
         style={"height": "100%"},
     )
-    return html.Div([plot, dcc.Store(id=f"{id}-figure")], id=f"{id}-box", className="fill chart")
+    return html.Div(
+        [
+            html.Div(id=f"{id}-key", className="chart-key"),
+            html.Div(plot, className="plot"),
+            dcc.Store(id=f"{id}-figure"),
+        ],
+        id=f"{id}-box",
+        className="fill chart",
+    )
 
 
 def panel(look: str, head: Node, body: Node, label: str) -> Node:

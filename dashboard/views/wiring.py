@@ -103,7 +103,10 @@ def register(app: Dash) -> None:
     )
     for chart in ("gain-chart", "detail-chart", "compare-chart", "trade-offs", "simulation-chart"):
         run(
-            "(figure) => pmu.charts.sized(figure)", Output(chart, "figure"), data(f"{chart}-figure")
+            "(figure) => pmu.charts.withKey(figure)",
+            Output(chart, "figure"),
+            Output(f"{chart}-key", "children"),
+            data(f"{chart}-figure"),
         )
     for view, last in (
         ("place", "gain-chart-figure"),

@@ -14,12 +14,13 @@ from engine.estimation.problem import Problem
 from engine.estimation.search import Outcome
 from engine.exhibits import KeyFigure, Table
 from engine.results import Placement
+from engine.wording import figure, gap_percent
 
 _MEANINGS = {
-    "A": "The sum of the variances of all voltage components: the covariance's trace.",
+    "A": "The sum of the variances of all voltage components: the trace, in p.u.².",
     "D": "The logarithm of the covariance's determinant, which sets the error ellipsoid's volume.",
-    "E": "The variance along the worst combination of voltages: the largest eigenvalue.",
-    "M": "The largest variance of any one voltage's real or imaginary part.",
+    "E": "The variance along the worst combination of voltages, in p.u.².",
+    "M": "The largest variance of any one voltage's real or imaginary part, in p.u.².",
 }
 _ERRORS = {
     "A": "the average voltage error",
@@ -98,12 +99,6 @@ def _reasons(problem: Problem, outcome: Outcome) -> list[str]:
     return reasons[design.buses(outcome.chosen)].tolist()
 
 
-def _share(gap: float) -> str:
-    """Rounded up, since it is a promise."""
-    digits = 0 if gap >= 0.1 else 1 if gap >= 0.01 else 2
-    return f"{math.ceil(100 * gap * 10**digits) / 10**digits:.{digits}f}%"
-
-
 def _verdict(problem: Problem, outcome: Outcome, gap: float) -> str:
     design, model = outcome.design, problem.model
     variance = 1 / design.precision(outcome.value)
@@ -112,7 +107,9 @@ def _verdict(problem: Problem, outcome: Outcome, gap: float) -> str:
     count = len(design.buses(outcome.chosen))
     pmus = counted(count, "new PMU" if design.existing.size else "PMU")
     rivals = "no placement " + ("for the money" if problem.in_money else f"of {count:,}")
-    promise = "does better" if outcome.proven else f"lowers the variance by more than {_share(gap)}"
+    promise = (
+        "does better" if outcome.proven else f"lowers the variance by more than {gap_percent(gap)}"
+    )
     error = f"{100 * math.sqrt(variance):.3g}%"
     return f"With {pmus}, {_ERRORS[design.criterion]} is {error} of nominal; {rivals} {promise}."
 
@@ -122,8 +119,8 @@ def _figures(outcome: Outcome, gap: float) -> list[KeyFigure]:
 
     def shown(value: float) -> str:
         if not math.isfinite(value):
-            return "infinite"
-        return f"{value:,.2f}".replace("-", "−") if criterion == "D" else f"{value:.3e} p.u.²"
+            return "∞"
+        return figure(value, 5 if criterion == "D" else 3)
 
     return [
         KeyFigure(label=CRITERIA[criterion], value=shown(outcome.value), help=_MEANINGS[criterion]),
@@ -138,8 +135,8 @@ def _figures(outcome: Outcome, gap: float) -> list[KeyFigure]:
             help="What could be reached if a bus could have a fraction of a PMU.",
         ),
         KeyFigure(
-            label="Gap to optimal",
-            value="none, proven" if outcome.proven else f"≤ {_share(gap)}",
+            label="Gap to optimum",
+            value="none" if outcome.proven else f"≤ {gap_percent(gap)}",
             help="The largest share of the variance that any other placement could save.",
         ),
     ]

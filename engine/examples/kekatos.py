@@ -8,7 +8,7 @@ from engine.run import Run
 from engine.scoring import score
 from engine.solving import solve
 from engine.study import Study
-from engine.wording import figure, percent
+from engine.wording import figure, gap_percent
 
 _DRAW = (
     "The paper meters half of the grid at random and does not list its draw, so figures that "
@@ -46,7 +46,7 @@ def ieee_118(study: Study, run: Run) -> Reproduction:
         "Lower bound from the relaxation": figure(placement.bound),
         "Rounded as in the paper": figure(rounded) if isinstance(rounded, float) else "∞",
         "After repair and swaps": figure(placement.objective),
-        "Gap to the bound": percent(placement.gap or 0.0),
+        "Gap to the bound": gap_percent(placement.gap or 0.0),
     }
     findings = [
         Finding(what=what, published="a curve in Fig. 4", computed=value, agrees=None)

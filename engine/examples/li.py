@@ -6,7 +6,7 @@ from engine.solving import solve
 from engine.study import Study
 
 _SLACK = (
-    "The paper's tables follow only if the slack bus takes no PMU and no channel, so "
+    "The paper treats the slack bus as absent, with no PMU and no channel to it, so "
     "'Leave out the slack' is on. Its mutual information is twice ours: it omits a factor of ½."
 )
 _NEAR_TIES = (
@@ -33,8 +33,8 @@ def table_2(study: Study, run: Run) -> Reproduction:
 def table_2_meters(study: Study, run: Run) -> Reproduction:
     findings = _small(study, run, [9, 6, 4, 13], [[9], [4, 13], [4, 6, 9], [4, 6, 9, 13]])
     doubt = (
-        "This half of Table II is not reproduced. The paper does not say how a noise in degrees "
-        "applies to a power meter, and its list of meters names line 4-9 twice."
+        "This half of Table II is reproduced only in part, and the cause is unknown. The paper "
+        "does not say how a noise in degrees applies to a power meter."
     )
     return Reproduction(findings=findings, explanations=[doubt, _METERS, _SLACK])
 

@@ -1,7 +1,5 @@
 """An answer as a Placement: the verdict, figures, layers and tables."""
 
-import math
-
 import numpy as np
 
 from engine.errors import counted
@@ -13,6 +11,7 @@ from engine.information.meters import find_meters
 from engine.information.notes import notes
 from engine.results import Placement
 from engine.study import Study
+from engine.wording import gap_percent
 
 Row = list[int | float | str | None]
 
@@ -69,11 +68,6 @@ def _degrees(value: float) -> str:
     return f"{value:,.0f}°" if value >= 9.95 else f"{value:#.2g}°" if value else "0°"
 
 
-def _percent(gap: float) -> str:
-    """Rounded up, so that a claim about the gap stays true."""
-    return f"{math.ceil(gap * 1000) / 10:g}%" if gap < 0.1 else f"{math.ceil(gap * 100):,}%"
-
-
 def _verdict(answer: Answer) -> str:
     count, budget = answer.count, answer.budget
     before, after = _degrees(answer.mean_error(0)), _degrees(answer.mean_error(count))
@@ -97,7 +91,7 @@ def _verdict(answer: Answer) -> str:
         return f"{effect}; no other choice gives more information{sampled}."
     if answer.gap is None:
         return f"{effect}."
-    return f"{effect}; {rival} can give over {_percent(answer.gap)} more information."
+    return f"{effect}; {rival} can add more than {gap_percent(answer.gap)} to the information."
 
 
 def _figures(answer: Answer) -> list[KeyFigure]:
@@ -129,7 +123,7 @@ def _figures(answer: Answer) -> list[KeyFigure]:
         ),
         KeyFigure(
             label="Gap to optimum",
-            value="none" if answer.proven else f"≤ {_percent(gap)}" if gap else "unknown",
+            value="none" if answer.proven else f"≤ {gap_percent(gap)}" if gap else "unknown",
             help="The most information that any placement within the budget could add to this.",
         ),
     ]
