@@ -30,10 +30,10 @@ def measure() -> Iterator[Measurement]:
     yield from _case("case118", first=2, limit=300, plans=30, proven=30)
     yield from _case("case300", first=5, limit=300, plans=50, proven=10)
 
-    fronts = _snapshots("case_ACTIVSg2000", 120, lambda front: _proven(front) > 0)
+    fronts = _snapshots("case_ACTIVSg2000", 120, lambda front: len(front.plans) >= 50)
     yield Measurement("case_ACTIVSg2000: first plan", f"{fronts[0].seconds:.3g} s")
     last = fronts[-1]
-    yield Measurement("case_ACTIVSg2000: first proof", f"{last.seconds:.3g} s; {_found(last)}")
+    yield Measurement("case_ACTIVSg2000: 50 plans", f"{last.seconds:.3g} s; {_found(last)}")
 
 
 def _case(

@@ -39,7 +39,9 @@ class Archive:
         beaten = (new * (1 - RESOLUTION) <= self.values).all(axis=0)
         # A design that betters a proven one by less than the resolution takes over its proof.
         proven = any(
-            self.entries[at].proven and point.within(self.entries[at].point)
+            self.entries[at].proven
+            and point.within(self.entries[at].point)
+            and (self.values[:, at] * (1 - RESOLUTION) <= point).all()
             for at in np.flatnonzero(beaten)
         )
         if beaten.any():

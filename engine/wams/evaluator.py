@@ -5,6 +5,7 @@ It shares no code with the model or the search, and works in the user's bus numb
 
 import math
 from collections import Counter, deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.study import Study
@@ -160,7 +161,11 @@ class Evaluator:
     def _device_violations(self, plan: Plan, new: list[int]) -> list[str]:
         pmus = [pmu.bus for pmu in plan.pmus]
         prohibited = {self._substation[bus] for bus in self._forbidden}
-        listed = [[*pmus, *self._existing], plan.relays, *(pmu.observes for pmu in plan.pmus)]
+        listed: list[Sequence[object]] = [
+            [*pmus, *self._existing],
+            plan.relays,
+            *(pmu.observes for pmu in plan.pmus),
+        ]
         return [
             *(f"bus {bus} lacks its required PMU" for bus in self._required - set(pmus)),
             *(

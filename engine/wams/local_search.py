@@ -12,7 +12,11 @@ from engine.wams.design import Design, Point
 from engine.wams.draft import Draft
 from engine.wams.problem import Problem
 
-_EDITS = (moves.change_devices, moves.change_line, moves.change_concentrators)
+_EDITS: tuple[moves.Edit, ...] = (
+    moves.change_devices,
+    moves.change_line,
+    moves.change_concentrators,
+)
 _MOST_CONCENTRATOR_EDITS = 200
 
 

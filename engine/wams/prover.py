@@ -21,6 +21,7 @@ Tell = Callable[[str, bool], None]
 _TIE_BREAK = 1e-4  # the share of a weighted sum left to an objective that only breaks ties
 _MOST_ROUTE_TERMS = 300_000  # a larger model takes too long to build, let alone to solve
 _QUICK_BUSES = 20  # up to here a solve is over in a blink
+_CONFIRMED_BUSES = 10  # up to here there is time to close every zone twice
 
 
 class Prover:
@@ -34,9 +35,13 @@ class Prover:
         self.empty: list[Point] = []  # the corners of boxes that are proven to hold no plan
         self.stubborn: list[Point] = []  # plans and zones on which closing has failed
 
-    def solve(self, goal: Goal, start: Start | None, seconds: float) -> Outcome:
+    def solve(
+        self, goal: Goal, start: Start | None, seconds: float, presolve: bool = True
+    ) -> Outcome:
         """Solve, and offer the design to the archive."""
-        outcome = solve_goal(self._problem, goal, start, self._run.quiet(seconds))
+        outcome = solve_goal(
+            self._problem, goal, start, self._run.quiet(seconds), presolve=presolve
+        )
         self.timeouts += not outcome.finished
         if outcome.design:
             self._local.offer(outcome.design)
@@ -116,6 +121,10 @@ class Prover:
         fitting = [entry for entry in archive.entries if entry.point.within(ceilings)]
         best = min(fitting, key=lambda entry: entry.point, default=None)
         start = (best.design, best.point) if best else None
-        outcome = self.solve(Goal(Point(1, 0, 0), ceilings), start, seconds)
-        self.empty.append(ceilings._replace(cost=outcome.bound))
-        return outcome.bound >= zone.cost or archive.additions > additions
+        goal = Goal(Point(1, 0, 0), ceilings)
+        bound = self.solve(goal, start, seconds).bound
+        if len(self._problem.sender) <= _CONFIRMED_BUSES:
+            # With a ceiling this close to a plan, about one solve in 10,000 overstates its bound.
+            bound = min(bound, self.solve(goal, start, seconds, presolve=False).bound)
+        self.empty.append(ceilings._replace(cost=bound))
+        return bound >= zone.cost or archive.additions > additions

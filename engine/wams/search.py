@@ -60,8 +60,8 @@ class Search:
         for objective, lightness in ((0, 0), (2, 1)):
             self._tell(f"Finding the {'lightest' if objective else 'cheapest'} plan", True)
             goal = Goal(Point(0, 0, 0).with_value(objective, 1))
-            seconds = self._run.remaining / (3 + 2 * objective)
-            outcome = prover.solve(goal, self._start(first), min(seconds, 60))
+            seconds = min(self._run.remaining / 3, self._patience * (1 if objective else 2))
+            outcome = prover.solve(goal, self._start(first), seconds)
             if outcome.bound > limits[objective]:
                 return False
             prover.note_floor(objective, outcome.bound)
@@ -82,7 +82,7 @@ class Search:
             self._sketch(archive.entries[0].design)
             self._explore(4 * self._visits)
         for objective in reversed(range(int(min(enough, 3)))):
-            prover.extreme(objective, 4 * self._patience)
+            prover.extreme(objective, self._patience * (1 if objective else 4))
         while archive.proven_count < enough and not run.expired:
             started, timeouts = run.elapsed, prover.timeouts
             if not (self._follow_weights() or prover.by_zones(self._patience)):
@@ -121,6 +121,8 @@ class Search:
         goal = Goal(weights, pdcs=design.pdcs)
         outcome = self._prover.solve(goal, self._start(design), self._patience / 2)
         self._local.place_concentrators(outcome.design or design, weights)
+        if len(design.kits) > _LARGE:
+            self._explore(self._visits)
 
     def _explore(self, visits: int) -> None:
         if self.archive.entries:

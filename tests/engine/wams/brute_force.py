@@ -77,7 +77,7 @@ def brute_force_front(study):
 
 
 def _choices(study, lines, home, bus):
-    """(has a device, has a new one, lines measured, devices on each critical bus) -> least price."""
+    """(has a device, has a new one, lines measured, devices on critical buses) -> price."""
     options, given, near = study.options(WamsOptions), study.settings, tuple(lines[bus])
     closed = home[bus] in {home[other] for other in given.get("forbid", [])}
     is_existing = bus in given.get("existing", [])

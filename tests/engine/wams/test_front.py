@@ -63,9 +63,9 @@ def test_equals_brute_force(seed):
     assert_is_the_whole_front(Study(grid, **settings))
 
 
-@pytest.mark.parametrize("seed", [202, 214, 230])
+@pytest.mark.parametrize("seed", [202, 230, 414])
 def test_the_model_alone_equals_brute_force(seed, monkeypatch):
-    # These once lost plans to a solver tolerance that was too tight.
+    # These once lost plans to bounds that the solver overstated.
     monkeypatch.setattr(Search, "_explore", lambda *_: None)
     monkeypatch.setattr(Search, "_sketch", lambda *_: None)
     grid, settings = random_question(seed, 6)
