@@ -8,7 +8,7 @@ import numpy as np
 from engine.errors import InputError, counted, name_buses
 from engine.run import Run
 from engine.study import Study
-from engine.wams.design import NO_CEILINGS, Design, Point, cheapest_kit, fullest_kit, least_kit
+from engine.wams.design import NO_CEILINGS, NO_KIT, Design, Point, cheapest_kit, fullest_kit
 from engine.wams.draft import Draft
 from engine.wams.exact import Start, solve_goal
 from engine.wams.model import Goal
@@ -28,24 +28,19 @@ def limits_of(study: Study) -> Point:
 
 
 def fullest_design(problem: Problem) -> Design:
-    """Devices wherever they can reach a concentrator. No design is more reliable."""
-    reachable = problem.traffic.min(axis=0) < math.inf
-    equipped = {bus for bus, column in problem.sender.items() if reachable[column]}
-    kits = [least_kit(problem, bus) for bus in range(len(problem.lines))]
-    for bus in equipped:
+    """Devices wherever they are allowed, each with a concentrator. No design is more reliable."""
+    kits = [NO_KIT] * len(problem.lines)
+    for bus in problem.sender:
         needy = [far for far in problem.lines[bus] if problem.need[far]]
         if problem.near_critical(bus):
             kits[bus] = fullest_kit(problem, bus, [far for far in needy if problem.need[far] > 1])
         else:
-            kits[bus] = cheapest_kit(problem, bus, set(needy) - equipped)
-    best_sites = np.unique(problem.traffic.argmin(axis=0)[reachable])
-    return Design(tuple(kits), tuple(best_sites.tolist()))
+            kits[bus] = cheapest_kit(problem, bus, set(needy) - problem.sender.keys())
+    return Design(tuple(kits), tuple(np.unique(problem.traffic.argmin(axis=0)).tolist()))
 
 
 def check_coverage(problem: Problem) -> None:
     """Refuse a study in which some bus cannot be seen often enough, whatever is spent."""
-    if np.isinf(problem.pdc_price).all():
-        raise InputError("Every bus is forbidden, so no concentrator has a site. Allow one bus.")
     most = []
     for bus, lines in enumerate(problem.lines):
         own = fullest_kit(problem, bus).devices
@@ -83,11 +78,6 @@ def explain_no_plan(study: Study, problem: Problem, run: Run) -> InputError:
         return InputError(
             "No plan meets the limits, and the time ran out before the nearest values that work "
             "were found. Raise the limits, or the time limit to learn by how much."
-        )
-    if study.settings.keys() & {"max_bandwidth", "bandwidths"}:
-        return InputError(
-            "No plan meets the bandwidth limits: a device in a forbidden substation cannot reach "
-            "any concentrator. Raise the limits, or forbid fewer buses."
         )
     return InputError(
         "The PMUs have too few channels to see every critical bus often enough. Raise the "

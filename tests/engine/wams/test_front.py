@@ -125,6 +125,8 @@ def test_infeasible_limits_name_the_nearest_values_that_work(limits, remedies):
     ("settings", "message"),
     [
         ({"max_cost": 1, "max_traffic": 1}, r"to \$169,648.99 and the traffic limit"),
+        ({"forbid": "1 2 3 4 5 6 7 8 9"}, "No allowed device can see buses 1, 2"),
+        ({"critical": "5 6", "spare_devices": 6, "channel_limit": 1}, "too few channels"),
         ({"forbid": "4"}, "No allowed device can see bus 1"),
         ({"critical": "1"}, "Critical bus 1 .* spare devices to 0"),
         ({"require": "1", "forbid": "4"}, "requires a PMU at bus 1"),
@@ -226,5 +228,6 @@ def test_highlights():
     assert points_of([named["cheapest"]]) == [(169_648.99, 0.03, 343_776.384)]
     assert named["most_reliable"].unreliability == 0
     assert round(named["lightest"].traffic) == 24_752
-    assert points_of([named["balanced"]])[0][:2] == (192_494.17, 0.0102)
+    scaled = (points_of(plans) - np.min(points_of(plans), 0)) / np.ptp(points_of(plans), 0)
+    assert named["balanced"] is plans[np.linalg.norm(scaled, axis=1).argmin()]
     assert highlights([]) == {}
