@@ -1,40 +1,70 @@
-/* Charts follow the size of their panel and of the page's text, which grows on a projector. */
+/* Draws the figures that callbacks put in the `{id}-figure` stores. Plotly is called directly:
+   dcc.Graph would load its 5 MB and draw every empty chart before the grid could be solved. */
 (function () {
-  const watched = new WeakSet();
+  const pmu = (window.pmu = window.pmu || {});
+  const CONFIG = { displayModeBar: false, showTips: false };
+  const latest = new Map();
+  let library = null;
+
   const observer = new ResizeObserver((entries) => {
     for (const { target, contentRect } of entries) {
-      const plot = target.querySelector(".js-plotly-plot");
-      if (plot?._fullLayout && contentRect.width) window.Plotly.Plots.resize(plot).catch(() => {});
+      const plot = target.firstChild;
+      const size = plot._fullLayout;
+      if (!size || !contentRect.width) continue;
+      if (Math.abs(size.width - contentRect.width) + Math.abs(size.height - contentRect.height) > 2) {
+        window.Plotly.Plots.resize(plot).catch(() => {});
+      }
     }
   });
 
-  const span = (props) => ({ namespace: "dash_html_components", type: "Span", props });
+  function load() {
+    library ??= new Promise((resolve, reject) => {
+      const script = Object.assign(document.createElement("script"), { onload: resolve });
+      script.onerror = () => {
+        library = null;
+        reject(new Error("Plotly could not be loaded"));
+      };
+      script.src = pmu.study.schema().plotly;
+      document.head.append(script);
+    });
+    return library;
+  }
 
   function keyEntry({ name, type, mode, fillcolor, marker, line }) {
     const area = fillcolor || (type === "bar" && marker.color);
-    const kind = area ? "area" : mode === "markers" ? "ring" : line.dash || "solid";
-    const style = { color: area || line?.color || marker.color };
-    return span({ children: [span({ className: `swatch ${kind}`, style }), name] });
+    const swatch = document.createElement("span");
+    swatch.className = `swatch ${area ? "area" : mode === "markers" ? "ring" : line.dash || "solid"}`;
+    swatch.style.color = area || line?.color || marker.color;
+    const entry = document.createElement("span");
+    entry.append(swatch, name);
+    return entry;
   }
 
-  (window.pmu = window.pmu || {}).charts = {
-    watch() {
-      for (const box of document.querySelectorAll(".chart > .plot")) {
-        if (!watched.has(box)) observer.observe(box);
-        watched.add(box);
-      }
-    },
+  function plotIn(frame) {
+    if (!frame.firstChild) {
+      frame.append(document.createElement("div"));
+      observer.observe(frame);
+    }
+    return frame.firstChild;
+  }
 
-    sized(figure) {
-      const size = 0.72 * parseFloat(getComputedStyle(document.documentElement).fontSize);
-      return { ...figure, layout: { ...figure.layout, font: { ...figure.layout.font, size } } };
-    },
-
-    /* Plotly's own legend wraps into wide columns, and leaves a small panel no room for the plot. */
-    withKey(figure) {
-      const named = figure.layout.showlegend ? figure.data.filter((t) => t.showlegend !== false) : [];
-      const sized = pmu.charts.sized(figure);
-      return [{ ...sized, layout: { ...sized.layout, showlegend: false } }, named.map(keyEntry)];
+  pmu.charts = {
+    /* `adjust` has the last word on the layout, at the moment of drawing. */
+    async draw(id, figure, { adjust = (layout) => layout, onClick = null } = {}) {
+      latest.set(id, figure);
+      await load();
+      if (latest.get(id) !== figure) return;
+      const { data, layout } = structuredClone(figure);
+      // Text grows with the page, for a projector.
+      layout.font.size = 0.72 * parseFloat(getComputedStyle(document.documentElement).fontSize);
+      // Plotly's own legend wraps into wide columns, and leaves a small panel no room for the plot.
+      const named = layout.showlegend ? data.filter((trace) => trace.showlegend !== false) : [];
+      document.getElementById(`${id}-key`).replaceChildren(...named.map(keyEntry));
+      if (named.length) layout.showlegend = false;
+      const plot = plotIn(document.getElementById(id));
+      const isNew = !plot._fullLayout;
+      await window.Plotly.react(plot, data, adjust({ ...layout, autosize: true }), CONFIG);
+      if (isNew && onClick) plot.on("plotly_click", ({ points }) => onClick(points[0].customdata));
     },
   };
 })();

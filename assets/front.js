@@ -18,12 +18,13 @@
     return next;
   }
 
-  function draw(figure) {
+  function fromSameCamera(layout) {
     const scene = document.querySelector("#front .js-plotly-plot")?._fullLayout?.scene?._scene;
-    const layout = { ...pmu.charts.sized(figure).layout, scene: themed(figure.layout.scene) };
-    if (scene) layout.scene.camera = scene.getCamera();
-    window.dash_clientside.set_props("front", { figure: { ...figure, layout } });
+    return { ...layout, scene: { ...themed(layout.scene), ...(scene && { camera: scene.getCamera() }) } };
   }
+
+  const select = (plan) => plan && pmu.study.set({ plan }, { glance: true });
+  const draw = (figure) => pmu.charts.draw("front", figure, { adjust: fromSameCamera, onClick: select });
 
   function release() {
     if (!holding) return;
@@ -39,7 +40,7 @@
   for (const name of ["pointerup", "pointercancel"]) window.addEventListener(name, release, true);
 
   pmu.front = {
-    select: (plan) => plan && pmu.study.set({ plan }, { glance: true }),
+    select,
 
     offer(figure) {
       if (figure && holding) waiting = figure;

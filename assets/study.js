@@ -65,7 +65,7 @@
     mirror() {
       for (const [id, names] of Object.entries(schema.mirrors)) {
         const data = Object.fromEntries(Object.entries(state).filter(([name]) => names.includes(name)));
-        if (address(data) === mirrored[id]) continue;
+        if (address(data) === (mirrored[id] ?? "#")) continue;
         mirrored[id] = address(data);
         window.dash_clientside.set_props(id, { data });
       }

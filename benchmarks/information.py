@@ -102,7 +102,7 @@ def _plain_greedy(study: Study) -> list[int]:
 
 def _slider() -> Iterator[Measurement]:
     study, memo = Study(bundled_grid("case118"), budget=24), _Memo()
-    _, seconds = timed(lambda: solve(study, Run(memo=memo)))
+    _, seconds = timed(lambda: solve(study, Run(memo=memo, charts=True)))
     yield within("Greedy, case118, the order for every budget", seconds, 0.5)
     found, seconds = timed(lambda: recall(study.replace(budget=100), memo))
     yield within(

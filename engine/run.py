@@ -38,7 +38,7 @@ class Run:
         charts: bool = False,
     ) -> None:
         self.memo = memo
-        #: Someone will look at the charts, so curves that cost extra solves are worth the time.
+        #: Someone is watching, so further curves and working ahead for a slider are worth the time.
         self.charts = charts
         self._listener = listener
         self._time_limit = time_limit

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from html import escape
 from typing import Any
 
 from dashboard.figures.palette import NEUTRAL, method_colour, translucent
@@ -37,7 +36,7 @@ def base_layout(**layout: Any) -> dict[str, Any]:
 
 def axis(title: str, **settings: Any) -> dict[str, Any]:
     return {
-        "title": {"text": escape(title, quote=False), "standoff": 8},
+        "title": {"text": title, "standoff": 8},
         "automargin": True,
         "ticklabelstandoff": 4,
         "zeroline": False,
@@ -125,7 +124,7 @@ def _low_axis(bars: Series) -> dict[str, Any]:
 def _traces(chart: Chart, series: Series, colour: str, dash: str) -> list[dict[str, Any]]:
     trace: dict[str, Any] = {
         "type": "scatter",
-        "name": escape(series.label, quote=False),
+        "name": series.label,
         "x": [f"{x:.0f}" for x in series.x] if chart.x_is_bus else series.x,
         "y": series.y,
         "mode": "lines",

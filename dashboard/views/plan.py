@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_ag_grid as dag
+import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
@@ -31,9 +32,16 @@ def layout() -> Node:
         html.H2(term("Pareto front", _FRONT)),
         html.Div(id="plan-shortcuts", className="button-row push"),
     ]
+    # In a tab of its own, the table's library loads only when it is first shown.
+    table = dmc.Tabs(
+        dmc.TabsPanel(_table(), value="plans", h="100%"),
+        id="plan-table-tab",
+        keepMounted=False,
+        h="100%",
+    )
     details = [
         graph("trade-offs"),
-        html.Div(_table(), id="plan-table-box", className="fill", hidden=True),
+        html.Div(table, id="plan-table-box", className="fill", hidden=True),
         html.Div(id="plan-notes", className="fill", hidden=True),
     ]
     return html.Div(
@@ -183,6 +191,7 @@ def register(app: Dash, service: JobService) -> None:
         Output("plan-tabs", "children"),
         Output("trade-offs-figure", "data"),
         Output("plan-table", "rowData"),
+        Output("plan-table-tab", "value"),
         Output("plan-notes", "children"),
         *(Output(box, "hidden") for box in ("trade-offs-box", "plan-table-box", "plan-notes")),
         Input("plan-shown", "data"),
@@ -226,6 +235,7 @@ def register(app: Dash, service: JobService) -> None:
             if current == "trade-offs"
             else no_update,
             _rows(plans, chosen) if current == "plans" else no_update,
+            current,
             widgets.note_list(front.notes),
             *(box != current for box in boxes),
         ]

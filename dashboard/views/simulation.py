@@ -17,6 +17,7 @@ def layout() -> Node:
         "simulate-dialog",
         "Check by simulation",
         [job_status("simulate"), html.P(id="simulation-finding"), chart],
+        keepMounted=True,
     )
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html, set_props
 
-from dashboard.figures.charts import blank_figure
 from dashboard.tabulate import text_rows
 from engine.exhibits import KeyFigure, Table
 
@@ -144,21 +143,12 @@ def note_list(notes: Sequence[str]) -> Node:
 
 def graph(id: str) -> Node:
     """Callbacks write its figure to the store `{id}-figure`; assets/charts.js does the rest."""
-    plot = dcc.Graph(
-        id=id,
-        figure=blank_figure(),
-        config={"displayModeBar": False, "showTips": False},
-        style={"height": "100%"},
-    )
-    return html.Div(
-        [
-            html.Div(id=f"{id}-key", className="chart-key"),
-            html.Div(plot, className="plot"),
-            dcc.Store(id=f"{id}-figure"),
-        ],
-        id=f"{id}-box",
-        className="fill chart",
-    )
+    parts = [
+        html.Div(id=f"{id}-key", className="chart-key"),
+        html.Div(id=id, className="plot"),
+        dcc.Store(id=f"{id}-figure"),
+    ]
+    return html.Div(parts, id=f"{id}-box", className="fill chart")
 
 
 def panel(look: str, head: Node, body: Node, label: str) -> Node:
@@ -176,7 +166,7 @@ def job_status(channel: str) -> Node:
     return html.Div(parts, id=f"{channel}-status", className="status", role="status")
 
 
-def dialog(id: str, title: str, content: list[Node], size: str = "lg") -> Node:
+def dialog(id: str, title: str, content: list[Node], size: str = "lg", **props: Any) -> Node:
     return dmc.Modal(
         html.Div(content, className="stack"),
         id=id,
@@ -184,6 +174,7 @@ def dialog(id: str, title: str, content: list[Node], size: str = "lg") -> Node:
         size=size,
         centered=True,
         closeButtonProps={"aria-label": "Close"},
+        **props,
     )
 
 

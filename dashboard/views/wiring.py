@@ -1,12 +1,16 @@
 """The callbacks that run in the browser. Their logic is in assets/, under `window.pmu`."""
 
+from importlib.resources import files
+
 from dash import ALL, Dash, Input, Output, State, dcc
+from flask import Response, send_file
 
 from dashboard.screen import CHANNELS as RESULT_CHANNELS
-from dashboard.state import COMMANDS, MIRRORS, browser_schema
+from dashboard.state import COMMANDS, MIRRORS, PLOTLY_SCRIPT, browser_schema
 from dashboard.views.widgets import Node
 
 CHANNELS = (*RESULT_CHANNELS, "simulate", "example", "upload")
+_YEAR = 365 * 86_400
 
 
 def layout(upload_limit: int) -> list[Node]:
@@ -14,16 +18,20 @@ def layout(upload_limit: int) -> list[Node]:
         "study",
         "instruction",
         "list-files",
-        *MIRRORS,
         *(f"{name}-shown" for name in CHANNELS),
     ]
     return [
         dcc.Store(id="schema", data=browser_schema(upload_limit)),
+        *(dcc.Store(id=name, data={}) for name in MIRRORS),
         *(dcc.Store(id=name) for name in names),
     ]
 
 
 def register(app: Dash) -> None:
+    @app.server.get(f"{app.config.routes_pathname_prefix}{PLOTLY_SCRIPT}")
+    def plotly_script() -> Response:
+        return send_file(str(files("plotly") / "package_data" / "plotly.min.js"), max_age=_YEAR)
+
     def run(script: str, *links: Input | Output | State, on_load: bool = False) -> None:
         app.clientside_callback(script, *links, prevent_initial_call=not on_load)
 
@@ -51,7 +59,6 @@ def register(app: Dash) -> None:
             pmu.requests.update(state, placed);
             pmu.study.mirror();
             pmu.controls.show(state, facts, placed, span);
-            pmu.charts.watch();
         }""",
         *map(data, ("study", "grid-facts", "placed", "cost-span")),
     )
@@ -65,19 +72,23 @@ def register(app: Dash) -> None:
         run(f"(value) => {{ pmu.controls.slid('{dial}', value) }}", Input(dial, "value"))
         run(f"(text) => {{ pmu.controls.typed('{dial}', text) }}", Input(f"{dial}-value", "value"))
     run("(value) => { pmu.controls.pickedGrid(value) }", Input("grid-picker", "value"))
+    form = []
     for kind, prop in (("field", "value"), ("flag", "checked")):
         fields = {"kind": kind, "name": ALL}
+        form += [State(fields, "id"), State(fields, prop)]
         run(
             "(values, ids) => { pmu.controls.editedFields(ids, values) }",
             Input(fields, prop),
             State(fields, "id"),
         )
-        run(
-            "(state, ids, values) => { pmu.controls.showFields(state, ids, values) }",
-            data("study"),
-            State(fields, "id"),
-            State(fields, prop),
-        )
+    run(
+        """(state, ...form) => {
+            pmu.controls.showFields(state, form[0], form[1]);
+            pmu.controls.showFields(state, form[2], form[3]);
+        }""",
+        data("study"),
+        *form,
+    )
     run("(edits) => { pmu.editSites(edits) }", Input("site-grid", "cellValueChanged"))
 
     run(
@@ -101,23 +112,14 @@ def register(app: Dash) -> None:
         data("front-figure"),
         Input("theme", "forceColorScheme"),
     )
-    for chart in ("gain-chart", "detail-chart", "compare-chart", "trade-offs", "simulation-chart"):
-        run(
-            "(figure) => pmu.charts.withKey(figure)",
-            Output(chart, "figure"),
-            Output(f"{chart}-key", "children"),
-            data(f"{chart}-figure"),
-        )
-    for view, last in (
-        ("place", "gain-chart-figure"),
-        ("compare", "compare-paint"),
-        ("plan", "plan-paint"),
-    ):
-        run(f"() => {{ pmu.results.drawn('{view}') }}", data(last))
-    for chart in ("front", "trade-offs"):
-        run(
-            "(click) => { pmu.front.select(click?.points[0].customdata) }",
-            Input(chart, "clickData"),
-        )
+    for chart in ("gain-chart", "detail-chart", "compare-chart", "simulation-chart"):
+        run(f"(figure) => {{ pmu.charts.draw('{chart}', figure) }}", data(f"{chart}-figure"))
+    run(
+        "(figure) => { pmu.charts.draw('trade-offs', figure, { onClick: pmu.front.select }) }",
+        data("trade-offs-figure"),
+    )
+    run("() => { pmu.results.drawn('place') }", Input("place-tabs", "children"))
+    for view in ("compare", "plan"):
+        run(f"() => {{ pmu.results.drawn('{view}') }}", data(f"{view}-paint"))
     run("(cell) => { pmu.front.select(cell?.rowId) }", Input("plan-table", "cellClicked"))
     run("(rows) => { pmu.front.select(rows?.[0]?.id) }", Input("plan-table", "selectedRows"))

@@ -25,7 +25,7 @@ def solve(study: Study, run: Run) -> Placement:
     started = run.elapsed
     answer, greedy = greedy_answer(Model(study), run)
     placement = describe(answer).model_copy(update={"seconds": run.elapsed - started})
-    if run.memo is not None and greedy and not answer.timed_out:
+    if run.memo is not None and run.charts and greedy and not answer.timed_out:
         _look_ahead(greedy, placement, run)
         run.memo.set(order_key(study), greedy.order.to_bytes())
     return placement

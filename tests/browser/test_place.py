@@ -85,6 +85,10 @@ def test_see_every_bus_with_the_least_budget_and_ask_why(tab):
     tab.page.get_by_role("textbox", name="Zero injection", exact=True).click()
     tab.page.get_by_role("option", name="Joint").click()
     expect(tab.page.locator("#least-budget")).to_contain_text("3 PMUs")
+    tab.click("Reset")
+    expect(tab.page.get_by_role("textbox", name="Zero injection", exact=True)).to_have_value(
+        "Not used"
+    )
 
     tab.page.click("#method-electrical")
     tab.page.click("#links-switch")

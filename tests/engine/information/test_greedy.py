@@ -149,7 +149,7 @@ def test_watched_buses_draw_the_pmus_to_them():
 def test_recall_equals_a_fresh_solve_at_every_budget():
     study, memo = Study(bundled_grid("case30"), budget=3, failure_scenarios=30), Memo()
     assert recall(study, memo) is None
-    solve(study, Run(memo=memo))
+    solve(study, Run(memo=memo, charts=True))
     for settings in ({"budget": 0}, {"budget": 1}, {"budget": 12, "stages": "4 4"}, {"budget": 99}):
         other = study.replace(**settings)
         assert recall(other, memo) == untimed(solve(other))

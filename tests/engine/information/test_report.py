@@ -27,7 +27,7 @@ def test_chart_table_and_verdict_tell_the_same_story():
     assert gains[:12].sum() == pytest.approx(found.objective)
     assert [row[1] for row in found.tables[0].rows] == found.pmus
     assert found.verdict.startswith("12 PMUs cut the mean angle error from")
-    assert f"{np.ceil(100 * found.gap):.0f}% more" in found.verdict
+    assert f"more than {np.ceil(100 * found.gap):.0f}%" in found.verdict
     assert len(found.verdict) <= 150
 
 
