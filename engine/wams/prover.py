@@ -33,6 +33,7 @@ class Prover:
         self._slow = len(problem.sender) > _QUICK_BUSES
         self.timeouts = 0
         self.empty: list[Point] = []  # the corners of boxes that are proven to hold no plan
+        self.beyond: list[Point] = []  # optima that break the user's limits
         self.stubborn: list[Point] = []  # plans and zones on which closing has failed
 
     def solve(
@@ -45,6 +46,8 @@ class Prover:
         self.timeouts += not outcome.finished
         if outcome.design:
             self._local.offer(outcome.design)
+        if outcome.point and not outcome.point.within(self._archive.limits):
+            self.beyond.append(outcome.point)
         return outcome
 
     def can_afford(self, goal: Goal) -> bool:

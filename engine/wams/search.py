@@ -82,7 +82,8 @@ class Search:
             self._sketch(archive.entries[0].design)
             self._explore(4 * self._visits)
         for objective in reversed(range(int(min(enough, 3)))):
-            prover.extreme(objective, self._patience * (1 if objective else 4))
+            share = 4 if objective == 0 else 1 if self._limits == NO_CEILINGS else 0.25
+            prover.extreme(objective, share * self._patience)
         while archive.proven_count < enough and not run.expired:
             started, timeouts = run.elapsed, prover.timeouts
             if not (self._follow_weights() or prover.by_zones(self._patience)):
@@ -132,7 +133,11 @@ class Search:
     def _follow_weights(self) -> bool:
         """Solve for the weights that promise the most distant new proof. False if none does."""
         prover = self._prover
-        if (choice := self._weights.promising(self.archive, self._tried)) is None:
+        # Weights whose free optimum breaks the limits need ceilings, a hard model: they go last.
+        choice = self._weights.promising(self.archive, self._tried, prover.beyond)
+        if choice is None and prover.beyond:
+            choice = self._weights.promising(self.archive, self._tried, [])
+        if choice is None:
             return False
         weights, entry = choice
         self._tried.append(entry.point)
@@ -141,7 +146,6 @@ class Search:
             self._polish(entry.design, weights)
             return True
         timeouts = prover.timeouts
-        # Ceilings make a hard model, so they are added only when the free optimum breaks them.
         for ceilings in dict.fromkeys((NO_CEILINGS, self._limits)):
             if prover.by_weights(Goal(weights, ceilings), entry, self._patience):
                 break

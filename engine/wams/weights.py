@@ -37,9 +37,18 @@ class Weights:
         shares = np.array([reliability, lightness])
         return Point(1.0, *(self.low * (self.high / self.low) ** shares).tolist())
 
-    def promising(self, archive: Archive, tried: list[Point]) -> tuple[Point, Entry] | None:
-        """Weights whose best known design is unproven, and far from those proven or tried."""
+    def promising(
+        self, archive: Archive, tried: list[Point], rivals: list[Point]
+    ) -> tuple[Point, Entry] | None:
+        """Weights whose best known design is unproven, and far from those proven or tried.
+
+        Weights under which one of the `rivals` is better still are passed over.
+        """
         table = self._table
+        if rivals:
+            table = table[
+                (table @ archive.values).min(axis=1) <= (table @ np.array(rivals).T).min(axis=1)
+            ]
         winners = (table @ archive.values).argmin(axis=1)
         at = farthest_unproven(archive, np.unique(winners).tolist(), tried)
         if at is None:
