@@ -1,10 +1,13 @@
 /* Draws the figures that callbacks put in the `{id}-figure` stores. Plotly is called directly:
-   dcc.Graph would load its 5 MB and draw every empty chart before the grid could be solved. */
+   dcc.Graph would fetch it late, then draw every empty chart before the grid could be solved. */
 (function () {
   const pmu = (window.pmu = window.pmu || {});
   const CONFIG = { displayModeBar: false, showTips: false };
   const latest = new Map();
-  let library = null;
+  const library = new Promise((resolve) => {
+    if (window.Plotly) resolve();
+    document.getElementById("plotly-script").addEventListener("load", resolve);
+  });
 
   const observer = new ResizeObserver((entries) => {
     for (const { target, contentRect } of entries) {
@@ -16,19 +19,6 @@
       }
     }
   });
-
-  function load() {
-    library ??= new Promise((resolve, reject) => {
-      const script = Object.assign(document.createElement("script"), { onload: resolve });
-      script.onerror = () => {
-        library = null;
-        reject(new Error("Plotly could not be loaded"));
-      };
-      script.src = pmu.study.schema().plotly;
-      document.head.append(script);
-    });
-    return library;
-  }
 
   function keyEntry({ name, type, mode, fillcolor, marker, line }) {
     const area = fillcolor || (type === "bar" && marker.color);
@@ -52,7 +42,7 @@
     /* `adjust` has the last word on the layout, at the moment of drawing. */
     async draw(id, figure, { adjust = (layout) => layout, onClick = null } = {}) {
       latest.set(id, figure);
-      await load();
+      await library;
       if (latest.get(id) !== figure) return;
       const { data, layout } = structuredClone(figure);
       // Text grows with the page, for a projector.

@@ -3,9 +3,11 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from statistics import median
+
+from playwright.sync_api import Browser
 
 from benchmarks.harness import Measurement, timed, within
 from benchmarks.rig.browser import Dashboard, chromium
@@ -35,22 +37,26 @@ def measure() -> Iterator[Measurement]:
         timed(lambda: subprocess.run(command, capture_output=True, check=True))[1] for _ in range(5)
     ]
     yield within("`pmu-planner --help`", median(helps), 0.5)
-    with chromium() as browser, deployment("local") as server:
-        yield within("Server start to its first answer", server.start_seconds, 3)
+    with chromium() as browser:
+        starts, screens = zip(*(_cold_start(browser) for _ in range(5)), strict=True)
+        yield _summary("Server start to its first answer", starts, 3)
+        yield _summary("Page opened to solved grid and charts, with empty caches", screens, 3)
+        with deployment("local") as server:
+            tab = Dashboard(browser, server.url)
+            yield from _sliders(tab)
+            yield from _comparison(tab)
+            yield from _what_if(tab)
+
+
+def _cold_start(browser: Browser) -> tuple[float, float]:
+    with deployment("local") as server:
         tab = Dashboard(browser, server.url)
         started = time.perf_counter()
         tab.open()
-        tab.until(
-            "cy.nodes('.pmu').length && document.querySelector('#gain-chart .scatterlayer .trace')"
-        )
-        yield within(
-            "Opening the page to the first solved screen, all caches empty",
-            time.perf_counter() - started,
-            3,
-        )
-        yield from _sliders(tab)
-        yield from _comparison(tab)
-        yield from _what_if(tab)
+        tab.until("cy.nodes('.pmu').length && !!document.querySelector('#gain-chart .trace')")
+        seconds = time.perf_counter() - started
+        tab.context.close()
+        return server.start_seconds, seconds
 
 
 def _lap(tab: Dashboard, act: Callable[[], object], condition: str) -> float:
@@ -65,7 +71,7 @@ def _redraw(tab: Dashboard, act: Callable[[], object]) -> float:
     return seconds
 
 
-def _summary(what: str, laps: list[float], limit: float) -> Measurement:
+def _summary(what: str, laps: Sequence[float], limit: float) -> Measurement:
     return within(
         f"{what}, median of {len(laps)}", median(laps), limit, f"slowest {max(laps):.2f} s"
     )
@@ -90,15 +96,18 @@ def _sliders(tab: Dashboard) -> Iterator[Measurement]:
 
 
 def _comparison(tab: Dashboard) -> Iterator[Measurement]:
-    # Each part has its own seed, so that nothing solved earlier is reused.
-    tab.open(grid="case118", budget=20, seed=1, method="random")
-    tab.wait_for_job("place")
-    tab.page.wait_for_timeout(1500)
-    first = _lap(tab, lambda: tab.page.click("#view-compare"), f"{_DONE_ROWS} > 0")
-    rest = timed(lambda: tab.until(f"{_DONE_ROWS} === 5 && document.querySelector('.chance')"))[1]
-    yield within("Compare, case118, K = 20: first method on screen", first, 1)
-    yield within("Compare, case118, K = 20: scorecard complete", first + rest, 6)
-    tab.wait_for_job("compare")
+    firsts, wholes = [], []
+    for seed in (11, 12, 13):  # each new, so that nothing solved earlier is reused
+        tab.open(grid="case118", budget=20, seed=seed, method="random")
+        tab.page.reload()
+        tab.wait_for_job("place")
+        tab.page.wait_for_timeout(1500)
+        firsts.append(_lap(tab, partial(tab.page.click, "#view-compare"), f"{_DONE_ROWS} > 0"))
+        complete = f"{_DONE_ROWS} === 5 && !!document.querySelector('.chance')"
+        wholes.append(firsts[-1] + timed(partial(tab.until, complete))[1])
+        tab.wait_for_job("compare")
+    yield _summary("Compare, case118, K = 20: first method on screen", firsts, 1)
+    yield _summary("Compare, case118, K = 20: scorecard complete", wholes, 6)
 
 
 def _what_if(tab: Dashboard) -> Iterator[Measurement]:

@@ -1,13 +1,13 @@
 """The dashboard. Importing this does no work, and an app keeps no state outside itself."""
 
 import logging
-from pathlib import Path
 
 import dash_mantine_components as dmc
 from dash import Dash, html
 
 from dashboard.jobs.channel import channel_stores, register_channel
 from dashboard.jobs.service import JobService
+from dashboard.page import Page
 from dashboard.serving.config import MEGABYTE, ServerConfig
 from dashboard.serving.guards import install_guards
 from dashboard.views import (
@@ -46,25 +46,12 @@ _THEME = {
         ],
     },
 }
-_PAGE = """<!DOCTYPE html>
-<html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icons/logo.svg">{%css%}</head>
-<body data-view="place">{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
-</html>"""
 
 
 def create_app(config: ServerConfig | None = None) -> Dash:
     config = config or ServerConfig.from_environment()
     service = JobService(config)
-    app = Dash(
-        __name__,
-        title="PMU Planner",
-        update_title=None,
-        assets_folder=str(_assets()),
-        index_string=_PAGE,
-        background_callback_manager=service.manager,
-        on_error=_tell_user,
-    )
+    app = Page(background_callback_manager=service.manager, on_error=_tell_user)
     app.layout = _layout(config)
     for channel in wiring.CHANNELS:
         register_channel(app, service, channel)
@@ -85,12 +72,6 @@ def create_app(config: ServerConfig | None = None) -> Dash:
         view.register(app, service)
     install_guards(app.server, config, service)
     return app
-
-
-def _assets() -> Path:
-    """Inside the package once installed, and beside it in a checkout."""
-    package = Path(__file__).parent
-    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
 
 
 def _layout(config: ServerConfig) -> Node:

@@ -1,7 +1,6 @@
 """The page's state: one flat map of text, which is also the link. assets/study.js keeps it."""
 
 from collections.abc import Mapping
-from importlib.metadata import version
 from typing import Any
 
 from dashboard.option_specs import all_specs
@@ -15,7 +14,6 @@ State = Mapping[str, str]
 
 START = {"view": "place", "grid": "case57", "method": "information"}
 COMMANDS: dict[str, Command] = {"place": "place", "compare": "compare", "plan": "pareto"}
-PLOTLY_SCRIPT = f"_scripts/plotly-{version('plotly')}.js"
 SLIDERS = ("budget", "failure_probability", "line_outage_probability", "noise_deg")
 
 #: Stores that each follow a few keys. Those that are not options only choose what is shown.
@@ -74,6 +72,5 @@ def browser_schema(upload_limit: int) -> dict[str, Any]:
         "portable": ["view", "method", *general],
         "mirrors": {**_MIRRORS, "show-settings": ["view", *sorted(specs.keys() - set(SLIDERS))]},
         "blank_request": request_of(START),
-        "plotly": PLOTLY_SCRIPT,
         "upload_limit": upload_limit,
     }

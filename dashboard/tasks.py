@@ -7,7 +7,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from dashboard.jobs.task import Task
+from dashboard.state import START
 from engine.examples.catalogue import EXAMPLES
+from engine.grid.bundled import bundled_grid
 from engine.methods import unread_options
 from engine.run import Memo, Run
 from engine.solving import recall, solve
@@ -22,6 +24,13 @@ PRELOAD = (
     "engine.wams.front",
 )
 _SCORED_AT_ONCE = 400  # buses; up to here, scoring is quicker than starting a job
+
+
+def prepare(memo: Memo) -> None:
+    """Solve the first screen while the browser is still opening."""
+    study = Study(bundled_grid(START["grid"]), START["method"])
+    if recall(study, memo) is None:
+        solve(study, Run(memo=memo, charts=True))
 
 
 def _call(name: str, *arguments: Any) -> BaseModel:

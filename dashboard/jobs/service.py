@@ -1,7 +1,10 @@
 """The job system as the dashboard sees it."""
 
 import logging
+import threading
 from collections.abc import Mapping
+from contextlib import suppress
+from importlib import import_module
 
 from dashboard.jobs.board import Board
 from dashboard.jobs.manager import JobManager
@@ -34,6 +37,12 @@ class JobService(Workspace):
         self._queue.warm()
         for store in (self.store, self.uploads, self._board.store):
             self._supervisor.every(60, store.sweep)
+        threading.Thread(target=self._prepare, daemon=True).start()
+
+    def _prepare(self) -> None:
+        if prepare := getattr(import_module(self.config.task_module), "prepare", None):
+            with suppress(ServerError):  # the first request will meet the same fault, and report it
+                prepare(self.store)
 
     def close(self) -> None:
         self._supervisor.close()

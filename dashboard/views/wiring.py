@@ -1,16 +1,12 @@
 """The callbacks that run in the browser. Their logic is in assets/, under `window.pmu`."""
 
-from importlib.resources import files
-
 from dash import ALL, Dash, Input, Output, State, dcc
-from flask import Response, send_file
 
 from dashboard.screen import CHANNELS as RESULT_CHANNELS
-from dashboard.state import COMMANDS, MIRRORS, PLOTLY_SCRIPT, browser_schema
+from dashboard.state import COMMANDS, MIRRORS, browser_schema
 from dashboard.views.widgets import Node
 
 CHANNELS = (*RESULT_CHANNELS, "simulate", "example", "upload")
-_YEAR = 365 * 86_400
 
 
 def layout(upload_limit: int) -> list[Node]:
@@ -28,10 +24,6 @@ def layout(upload_limit: int) -> list[Node]:
 
 
 def register(app: Dash) -> None:
-    @app.server.get(f"{app.config.routes_pathname_prefix}{PLOTLY_SCRIPT}")
-    def plotly_script() -> Response:
-        return send_file(str(files("plotly") / "package_data" / "plotly.min.js"), max_age=_YEAR)
-
     def run(script: str, *links: Input | Output | State, on_load: bool = False) -> None:
         app.clientside_callback(script, *links, prevent_initial_call=not on_load)
 

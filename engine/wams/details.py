@@ -3,6 +3,7 @@
 from engine.exhibits import Layer
 from engine.study import Study
 from engine.wams.evaluator import Evaluator
+from engine.wams.options import WamsOptions
 from engine.wams.results import Plan, PlanDetails, Substation
 
 
@@ -13,12 +14,15 @@ def describe_plan(study: Study, plan: Plan) -> PlanDetails:
     members: dict[int, list[int]] = {}
     for bus, substation in zip(numbers, study.sites.substation.tolist(), strict=True):
         members.setdefault(substation, []).append(bus)
+    risk = study.options(WamsOptions).line_outage_probability
     return PlanDetails(
         bill=evaluation.bill,
         unreliability=Layer(
             key="unreliability",
             label="Chance of being unobserved",
             values=[evaluation.bus_unreliability.get(bus) for bus in numbers],
+            log=True,
+            span=(risk**3, risk) if 0 < risk < 1 else None,  # seen over three lines, to over one
         ),
         substations=[
             Substation(buses=buses, interrupted=substation in evaluation.interrupted)
