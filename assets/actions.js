@@ -27,10 +27,10 @@
     undo: () => pmu.study.undo(),
     dialog: ({ name }) => setProps(name, { opened: true }),
     close: ({ name }) => setProps(name, { opened: false }),
-    inspect: ({ item }) => pmu.grid.inspect(item || null, { reveal: true }),
-    zoom: ({ item }) => pmu.grid.zoomBy(Number(item)),
-    fit: () => pmu.grid.fit(),
-    narrow: ({ item }) => pmu.grid.narrow(item || null),
+    inspect: ({ item }) => pmu.inspector.inspect(item || null, { reveal: true }),
+    zoom: ({ item }) => pmu.viewport.zoomBy(Number(item)),
+    fit: () => pmu.viewport.fit(),
+    narrow: ({ item }) => pmu.viewport.narrow(item || null),
     export: ({ name }) => setProps("export-wanted", { data: { kind: name, at: Date.now() } }),
 
     /* A bus has one role at most, so choosing one takes it out of the others. */
@@ -69,7 +69,7 @@
     const typing = event.target.closest("input, textarea, [role=dialog]");
     if (typing) return;
     if (event.key === "z" && (event.ctrlKey || event.metaKey)) pmu.study.undo();
-    if (event.key === "Escape") pmu.grid.inspect(null);
+    if (event.key === "Escape") pmu.inspector.inspect(null);
     if (event.key === "/") {
       event.preventDefault();
       document.getElementById("bus-search").focus();

@@ -14,7 +14,10 @@
       const plot = target.firstChild;
       const size = plot._fullLayout;
       if (!size || !contentRect.width) continue;
-      if (Math.abs(size.width - contentRect.width) + Math.abs(size.height - contentRect.height) > 2) {
+      if (
+        Math.abs(size.width - contentRect.width) + Math.abs(size.height - contentRect.height) >
+        2
+      ) {
         window.Plotly.Plots.resize(plot).catch(() => {});
       }
     }
@@ -23,7 +26,7 @@
   function keyEntry({ name, type, mode, fillcolor, marker, line }) {
     const area = fillcolor || (type === "bar" && marker.color);
     const swatch = document.createElement("span");
-    swatch.className = `swatch ${area ? "area" : mode === "markers" ? "ring" : line.dash || "solid"}`;
+    swatch.className = `swatch ${area ? "area" : mode === "markers" ? "ring" : `${line.dash || "solid"}-line`}`;
     swatch.style.color = area || line?.color || marker.color;
     const entry = document.createElement("span");
     entry.append(swatch, name);

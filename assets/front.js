@@ -7,24 +7,33 @@
 
   function themed(scene) {
     const look = getComputedStyle(document.documentElement);
-    const [color, gridcolor, backgroundcolor, ink] = ["muted", "line", "raised", "ink"].map((name) =>
-      look.getPropertyValue(`--${name}`)
+    const [color, gridcolor, backgroundcolor, ink] = ["muted", "line", "raised", "ink"].map(
+      (name) => look.getPropertyValue(`--${name}`)
     );
     const next = structuredClone(scene);
     for (const axis of [next.xaxis, next.yaxis, next.zaxis]) {
       Object.assign(axis, { color, gridcolor, backgroundcolor });
     }
-    for (const note of next.annotations) note.font.color = ink;
+    for (const note of next.annotations)
+      Object.assign(note, {
+        bgcolor: backgroundcolor,
+        opacity: 0.92,
+        font: { ...note.font, color: ink },
+      });
     return next;
   }
 
   function fromSameCamera(layout) {
     const scene = document.querySelector("#front .js-plotly-plot")?._fullLayout?.scene?._scene;
-    return { ...layout, scene: { ...themed(layout.scene), ...(scene && { camera: scene.getCamera() }) } };
+    return {
+      ...layout,
+      scene: { ...themed(layout.scene), ...(scene && { camera: scene.getCamera() }) },
+    };
   }
 
   const select = (plan) => plan && pmu.study.set({ plan }, { glance: true });
-  const draw = (figure) => pmu.charts.draw("front", figure, { adjust: fromSameCamera, onClick: select });
+  const draw = (figure) =>
+    pmu.charts.draw("front", figure, { adjust: fromSameCamera, onClick: select });
 
   function release() {
     if (!holding) return;
@@ -36,7 +45,11 @@
     }, 60);
   }
 
-  document.addEventListener("pointerdown", (e) => (holding = Boolean(e.target.closest("#front"))), true);
+  document.addEventListener(
+    "pointerdown",
+    (e) => (holding = Boolean(e.target.closest("#front"))),
+    true
+  );
   for (const name of ["pointerup", "pointercancel"]) window.addEventListener(name, release, true);
 
   pmu.front = {

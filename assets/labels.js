@@ -49,10 +49,16 @@
     const here = bus.position();
     if (!bus.scratch("bearings")) {
       const ends = bus.connectedEdges().not(".overlay").connectedNodes().not(bus);
-      const angles = ends.map((end) => Math.atan2(end.position("y") - here.y, end.position("x") - here.x));
-      const crowding = (bearing) => Math.max(-1, ...angles.map((angle) => Math.cos(angle - bearing)));
+      const angles = ends.map((end) =>
+        Math.atan2(end.position("y") - here.y, end.position("x") - here.x)
+      );
+      const crowding = (bearing) =>
+        Math.max(-1, ...angles.map((angle) => Math.cos(angle - bearing)));
       const all = [-2, 2, 0, 4, -1, -3, 1, 3].map((eighth) => (eighth * Math.PI) / 4);
-      bus.scratch("bearings", all.sort((one, other) => crowding(one) - crowding(other)));
+      bus.scratch(
+        "bearings",
+        all.sort((one, other) => crowding(one) - crowding(other))
+      );
     }
     return bus.scratch("bearings").map((bearing) => {
       const [dx, dy] = [Math.cos(bearing), Math.sin(bearing)];

@@ -26,7 +26,8 @@
 
   /* A hidden view starts nothing, and its job is stopped once the study has moved on. */
   function offer(channel, request, visible) {
-    if (visible || JSON.stringify(request) !== sent[channel]) send(channel, visible ? request : null);
+    if (visible || JSON.stringify(request) !== sent[channel])
+      send(channel, visible ? request : null);
   }
 
   /* A follow-up is about the PMUs on screen: the user's own, or else the method's. */

@@ -10,7 +10,8 @@
   let cardOpen = false;
 
   const isView = (channel) => pmu.study.schema().views.includes(channel);
-  const sameRequest = (one, other) => JSON.stringify(one?.request) === JSON.stringify(other?.request);
+  const sameRequest = (one, other) =>
+    JSON.stringify(one?.request) === JSON.stringify(other?.request);
 
   function show(channel, outcome) {
     shown[channel] = outcome;

@@ -15,7 +15,9 @@
     const entries = text.split(name === "substations" ? /\s*[,;]\s*/ : /[,;\s]+/);
     const others = entries.filter((entry) => entry && !entry.startsWith(`${bus}=`));
     const plain = value === null || value === "" || value === 1;
-    return (plain ? others : [...others, `${bus}=${String(value).replace(/[,;]/g, " ")}`]).join(",");
+    return (plain ? others : [...others, `${bus}=${String(value).replace(/[,;]/g, " ")}`]).join(
+      ","
+    );
   }
 
   pmu.editSites = function (edits) {

@@ -64,7 +64,9 @@
     /* Small stores each hold a few of the values, so that a callback wakes only for its own. */
     mirror() {
       for (const [id, names] of Object.entries(schema.mirrors)) {
-        const data = Object.fromEntries(Object.entries(state).filter(([name]) => names.includes(name)));
+        const data = Object.fromEntries(
+          Object.entries(state).filter(([name]) => names.includes(name))
+        );
         if (address(data) === (mirrored[id] ?? "#")) continue;
         mirrored[id] = address(data);
         window.dash_clientside.set_props(id, { data });
@@ -76,7 +78,8 @@
       if (order.open) open(order.open);
       if (order.grid) pmu.study.switchGrid(order.grid);
       if (order.set) pmu.study.set(order.set);
-      if ("read" in order) pmu.requests.send("upload", order.read && { task: "read", files: order.read });
+      if ("read" in order)
+        pmu.requests.send("upload", order.read && { task: "read", files: order.read });
       if (order.dialog) window.dash_clientside.set_props(order.dialog, { opened: true });
       if (order.toast) pmu.toast(order.toast);
     },

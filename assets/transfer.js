@@ -24,7 +24,8 @@
   const encoded = (file) =>
     new Promise((resolve, reject) => {
       const reader = new FileReader();
-      reader.onload = () => resolve({ name: file.name, content: reader.result.split(",")[1] || "" });
+      reader.onload = () =>
+        resolve({ name: file.name, content: reader.result.split(",")[1] || "" });
       reader.onerror = () => reject(new Error(file.name));
       reader.readAsDataURL(file);
     });
@@ -33,7 +34,9 @@
   async function receive(files, target, purpose) {
     const limit = pmu.study.schema().upload_limit;
     if (files.reduce((sum, file) => sum + file.size, 0) > limit) {
-      return pmu.toast(`That is more than ${Math.floor(limit / 2 ** 20)} MB. Export a smaller part of the model.`);
+      return pmu.toast(
+        `That is more than ${Math.floor(limit / 2 ** 20)} MB. Export a smaller part of the model.`
+      );
     }
     try {
       const data = { files: await Promise.all(files.map(encoded)), purpose, at: Date.now() };

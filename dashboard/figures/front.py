@@ -10,7 +10,7 @@ from engine.wording import dollars, figure
 
 _AXES = {"cost": "Cost ($)", "unreliability": "Unreliability", "traffic": "Traffic (bit·hop/s)"}
 _PAIRS = (("cost", "unreliability"), ("cost", "traffic"), ("unreliability", "traffic"))
-_PROVEN, _FOUND, _MARKED, _CHOSEN = "#2f7de1", "#8fb4c9", "#e08a00", "#e0402f"
+_PROVEN, _FOUND, _MARKED, _CHOSEN = "#2f7de1", "#8d9bb0", "#e08a00", "#e0402f"
 
 
 def front_figure(plans: Sequence[Plan], chosen: Sequence[Plan], revision: str) -> Figure:
@@ -37,7 +37,7 @@ def front_figure(plans: Sequence[Plan], chosen: Sequence[Plan], revision: str) -
     scene |= {
         "annotations": [
             {"x": plan.cost, "y": plan.traffic, "z": plan.unreliability, "text": names[plan.id]}
-            | {"showarrow": False, "yshift": 16, "font": {"weight": 600}}
+            | {"showarrow": False, "yshift": 18, "font": {"weight": 600}}
             for plan in plans
             if plan.id in names
         ],

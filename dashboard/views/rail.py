@@ -110,7 +110,11 @@ def _dial(
 def _chip(name: str, text: str) -> Node:
     spec = all_specs()[name]
     value = spec.choices.get(text, text[:_LONGEST_CHIP].replace(", ", ",").replace(",", ", "))
-    label = spec.label if spec.kind == "flag" and text == "true" else f"{spec.label}: {value}"
+    label = (
+        spec.label
+        if spec.kind == "flag" and text == "true"
+        else f"{spec.label}: {value} {spec.unit}".strip()
+    )
     return button(
         label,
         "small soft",

@@ -103,6 +103,13 @@ def test_check_an_estimation_placement_by_simulation(tab):
     expect(tab.page.locator("#simulation-finding")).to_contain_text("predict")
 
 
+def test_the_placement_streams_onto_a_large_grid(tab):
+    tab.open(grid="case2383wp", budget=600)
+    first = tab.until("cy.nodes('.pmu').length")
+    assert first < 600
+    tab.until("cy.nodes('.pmu').length > it", first)
+
+
 def test_search_pan_and_narrow_a_grid_of_ten_thousand_buses(tab):
     tab.open(grid="case_ACTIVSg10k", method="observability", budget=0)
     tab.until("cy.nodes().length === 10000")

@@ -42,9 +42,9 @@ def test_click_a_plan_find_it_on_the_grid_compare_two_and_filter_by_money(tab, t
     tab.wait_for_job("plan")
     tab.until(f"{POINTS} === 36")
 
-    # A notable plan's label stands 16 pixels above its point.
+    # A notable plan's label stands 18 pixels above its point.
     label = tab.page.locator("#front .annotation-text", has_text="Cheapest").bounding_box()
-    x, y = label["x"] + label["width"] / 2, label["y"] + label["height"] / 2 + 16
+    x, y = label["x"] + label["width"] / 2, label["y"] + label["height"] / 2 + 18
     tab.page.mouse.move(x, y, steps=4)
     expect(tab.page.locator("#front .hovertext")).to_contain_text("Cheapest")
     tab.page.mouse.click(x, y, delay=200)
