@@ -120,7 +120,8 @@
   // would wait for ever. A channel's requests therefore pass through here.
   window.fetch = function (url, options) {
     const body = options?.body;
-    const match = typeof body === "string" && /^\{"output":"([^"]+)-(answer|ending)\.data"/.exec(body);
+    const match =
+      typeof body === "string" && /^\{"output":"([^"]+)-(answer|ending)\.data"/.exec(body);
     const channel = match && channels.get(match[1]);
     return channel ? guardedFetch(channel, url, options) : nativeFetch(url, options);
   };
