@@ -4,16 +4,13 @@ from engine.exhibits import Layer
 from engine.study import Study
 from engine.wams.evaluator import Evaluator
 from engine.wams.options import WamsOptions
-from engine.wams.results import Plan, PlanDetails, Substation
+from engine.wams.results import Plan, PlanDetails
 
 
 def describe_plan(study: Study, plan: Plan) -> PlanDetails:
-    """The bill of materials, the unreliability of each bus, the substations and the data routes."""
+    """The bill of materials, the unreliability of each bus and the data routes."""
     evaluation = Evaluator(study).evaluate(plan)
     numbers = study.grid.buses.number.tolist()
-    members: dict[int, list[int]] = {}
-    for bus, substation in zip(numbers, study.sites.substation.tolist(), strict=True):
-        members.setdefault(substation, []).append(bus)
     risk = study.options(WamsOptions).line_outage_probability
     return PlanDetails(
         bill=evaluation.bill,
@@ -24,9 +21,5 @@ def describe_plan(study: Study, plan: Plan) -> PlanDetails:
             log=True,
             span=(risk**3, risk) if 0 < risk < 1 else None,  # seen over three lines, to over one
         ),
-        substations=[
-            Substation(buses=buses, interrupted=substation in evaluation.interrupted)
-            for substation, buses in members.items()
-        ],
         routes=evaluation.routes,
     )

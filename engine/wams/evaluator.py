@@ -24,7 +24,6 @@ class Evaluation:
     violations: list[str]  # the constraints that the plan breaks
     bill: list[BillItem]
     bus_unreliability: dict[int, float]  # for the buses that need observing
-    interrupted: set[int]  # substations
     routes: list[Route]
 
     def agrees_with(self, plan: Plan) -> bool:
@@ -90,7 +89,7 @@ class Evaluator:
             limit = getattr(self._options, f"max_{name}")
             if limit is not None and value > limit * (1 + _TOLERANCE):
                 violations.append(f"the {name} is over its limit")
-        return Evaluation(cost, unreliability, traffic, violations, bill, risk, interrupted, routes)
+        return Evaluation(cost, unreliability, traffic, violations, bill, risk, routes)
 
     def _outage(self, one: int, other: int) -> float:
         names = (f"{one}-{other}", f"{other}-{one}")

@@ -7,7 +7,8 @@ from engine.milp import solve_milp
 from engine.run import Run
 from engine.wams.design import NO_CEILINGS, RESOLUTION, Design, Point
 from engine.wams.draft import Draft
-from engine.wams.model import Goal, Model
+from engine.wams.goal import Goal
+from engine.wams.model import Model
 from engine.wams.problem import Problem
 
 Start = tuple[Design, Point]

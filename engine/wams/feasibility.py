@@ -11,7 +11,7 @@ from engine.study import Study
 from engine.wams.design import NO_CEILINGS, NO_KIT, Design, Point, cheapest_kit, fullest_kit
 from engine.wams.draft import Draft
 from engine.wams.exact import Start, solve_goal
-from engine.wams.model import Goal
+from engine.wams.goal import Goal
 from engine.wams.network import communication_network
 from engine.wams.options import WamsOptions
 from engine.wams.problem import Problem, build_problem

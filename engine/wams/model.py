@@ -6,30 +6,19 @@ docs/methods/wams.md derives each family of constraints from the paper's equatio
 import itertools
 import math
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 import pulp
 
 from engine.milp import Solution
-from engine.wams.design import NO_CEILINGS, Design, Kit, Point, cheapest_kit, least_kit
+from engine.wams.design import Design, Kit, cheapest_kit, least_kit
+from engine.wams.goal import Goal, sites_worth_reaching
 from engine.wams.problem import Problem
 
 Terms = list[tuple[pulp.LpVariable, float]]
 _MOST_PATTERNS = 256
 _CEILING_SCALE = 1e3  # so that the solver's absolute tolerance is a tiny share of any ceiling
-
-
-@dataclass(frozen=True)
-class Goal:
-    """Minimise a weighted sum of the objectives, with each at or under its ceiling."""
-
-    weights: Point
-    ceilings: Point = NO_CEILINGS
-    pdcs: tuple[int, ...] | None = None  # keep these concentrators, and choose only the devices
-
-    def heeds(self, objective: str) -> bool:
-        return getattr(self.weights, objective) > 0 or getattr(self.ceilings, objective) < math.inf
+_LARGEST_COEFFICIENT = 1e12  # already rules its item out, and HiGHS refuses much more
 
 
 class Model:
@@ -226,7 +215,8 @@ class Model:
                 objective.addterm(variable, weight * float(value))
             if ceiling < math.inf:
                 scale = _CEILING_SCALE / ceiling if ceiling > 0 else 1.0
-                self._at_least([(v, -scale * value) for v, value in terms], -scale * ceiling)
+                row = [(v, -min(scale * value, _LARGEST_COEFFICIENT)) for v, value in terms]
+                self._at_least(row, -scale * ceiling)
         self.lp += objective
 
     def start(self, design: Design) -> dict[pulp.LpVariable, float]:
@@ -267,15 +257,3 @@ class Model:
         if problem.near_critical(bus):
             return Kit(solution.chosen(self._pmu[bus]), taken(self._channel), taken(self._relay))
         return cheapest_kit(problem, bus, taken(self._sees))
-
-
-def sites_worth_reaching(problem: Problem, goal: Goal, bus: int) -> np.ndarray:
-    """The substations that a bus might report to in a plan that is best for the goal."""
-    traffic = problem.traffic[:, problem.sender[bus]]
-    allowed = (traffic < math.inf) & (traffic <= goal.ceilings.traffic)
-    if goal.ceilings.cost == math.inf and goal.weights.traffic and allowed.any():
-        # Going further than this costs more than opening a concentrator at the best site.
-        best = traffic.argmin()
-        price = goal.weights.cost * problem.pdc_price[best]
-        allowed &= traffic <= traffic[best] + price / goal.weights.traffic
-    return np.flatnonzero(allowed)

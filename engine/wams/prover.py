@@ -9,8 +9,8 @@ from engine.run import Run
 from engine.wams.archive import Archive, Entry
 from engine.wams.design import NO_CEILINGS, Point
 from engine.wams.exact import Outcome, Start, solve_goal
+from engine.wams.goal import Goal, sites_worth_reaching
 from engine.wams.local_search import LocalSearch
-from engine.wams.model import Goal, sites_worth_reaching
 from engine.wams.problem import Problem
 from engine.wams.weights import farthest_unproven
 from engine.wams.zones import just_under, open_zones

@@ -11,6 +11,7 @@ from engine.wams.evaluator import Evaluator
 from engine.wams.network import Network
 from engine.wams.problem import Problem
 from engine.wams.results import Plan, Pmu
+from engine.wording import dollars
 
 _UNUSED = {
     "budget": "the number of PMUs",
@@ -81,7 +82,7 @@ class PlanWriter:
 
 def verdict(plans: list[Plan], *, complete: bool) -> str:
     low, high = plans[0].cost, plans[-1].cost
-    costs = f"at ${low:,.0f}" if low == high else f"from ${low:,.0f} to ${high:,.0f}"
+    costs = f"at {dollars(low)}" if low == high else f"from {dollars(low)} to {dollars(high)}"
     found = f"{counted(len(plans), 'plan')} {costs}"
     if complete:
         return f"The front is complete: {found}, and no other plan beats any of them."

@@ -47,11 +47,6 @@ class BillItem(Record):
     cost: float  # of the whole quantity
 
 
-class Substation(Record):
-    buses: list[int]
-    interrupted: bool  # it gets a new PMU or relay
-
-
 class Route(Record):
     """One data stream: raw from a bus to its concentrator, or compressed from there on."""
 
@@ -65,7 +60,6 @@ class Route(Record):
 class PlanDetails(Record):
     bill: list[BillItem]  # sums to the plan's cost
     unreliability: Layer  # None at buses that need no observing
-    substations: list[Substation]  # all of the grid's
     routes: list[Route]
 
 

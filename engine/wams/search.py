@@ -12,8 +12,8 @@ from engine.wams.archive import Archive
 from engine.wams.design import NO_CEILINGS, Design, Point
 from engine.wams.exact import Start
 from engine.wams.feasibility import fullest_design
+from engine.wams.goal import Goal
 from engine.wams.local_search import LocalSearch
-from engine.wams.model import Goal
 from engine.wams.problem import Problem
 from engine.wams.prover import Prover, Tell
 from engine.wams.weights import Weights

@@ -95,7 +95,6 @@ def test_details_add_up_to_the_objectives():
     assert [item.quantity for item in details.bill] == [3, 3, 1, 3]
     assert sum(item.cost for item in details.bill) == pytest.approx(169_648.99)
     assert details.unreliability.values == [0, 0, 0, 0, 0.01, 0.01, 0, 0.01, 0]
-    assert [s.buses for s in details.substations if s.interrupted] == [[1, 4], [2, 7], [3, 9]]
     assert round(sum(route.rate * len(route.hops) for route in details.routes)) == 343_776
     hops = {(route.source, route.destination): route.hops for route in details.routes}
     assert (hops[1, 9], hops[3, 9], hops[9, 8]) == ([(4, 6), (6, 9)], [], [(9, 8)])

@@ -10,8 +10,8 @@ from engine.wams.design import NO_CEILINGS, Point
 from engine.wams.evaluator import Evaluator
 from engine.wams.exact import Outcome, solve_goal
 from engine.wams.feasibility import fullest_design
+from engine.wams.goal import Goal
 from engine.wams.local_search import LocalSearch
-from engine.wams.model import Goal
 from engine.wams.network import communication_network
 from engine.wams.problem import build_problem
 from engine.wams.report import PlanWriter
