@@ -8,7 +8,9 @@ from engine.covering.offer import Budget, Offer
 from engine.covering.program import Relaxed
 from engine.covering.rule import Choice, Rule
 
-_TOLERANCE = 1e-7
+# A gap counts as closed under both shares. The second keeps one huge cost or weight, which is how
+# people say "avoid this site" or "see this bus", from hiding whole PMUs or buses.
+_SHARE_OF_VALUE, _SHARE_OF_SMALLEST = 1e-7, 1e-2
 
 
 @dataclass(frozen=True)
@@ -16,11 +18,8 @@ class Cover:
     choice: Choice
     value: float  # the cost, or under a budget the weight seen
     bound: float
-    ties_proven: bool = False
-
-    @property
-    def proven(self) -> bool:
-        return math.isclose(self.value, self.bound, rel_tol=_TOLERANCE)
+    proven: bool
+    ties_proven: bool
 
 
 class Best:
@@ -32,7 +31,9 @@ class Best:
         self.seen: Set[int] = frozenset()  # kept only under a budget
         self._rank: tuple[float, ...] = (math.inf,)
         self._bound = -offer.worth(offer.targets) if budget else offer.spent(offer.required)
-        self._whole = all(map(float.is_integer, offer.weight if budget else offer.cost))
+        amounts = offer.weight if budget else offer.cost
+        self._whole = all(map(float.is_integer, amounts))
+        self._smallest = min(filter(None, amounts), default=1.0)
 
     def consider(self, choice: Choice | None) -> None:
         if choice is None or choice == self.choice:
@@ -59,11 +60,18 @@ class Best:
     def cover(self, ties_proven: bool = False) -> Cover:
         assert self.choice is not None
         value, bound = self._rank[0], min(self._bound, self._rank[0])
-        return Cover(self.choice, abs(value), float(abs(bound)), ties_proven)
+        slack = min(_SHARE_OF_VALUE * abs(value), _SHARE_OF_SMALLEST * self._smallest)
+        proven = value - _rounded(bound) <= slack
+        return Cover(self.choice, abs(value), float(abs(bound)), proven, ties_proven)
 
     def _ranked(self, choice: Choice, seen: Set[int]) -> tuple[float, ...]:
         offer = self._offer
         levels = [offer.spent(choice), -offer.redundancy(choice), sum(choice)]
         if self._budget:
             levels.insert(0, -offer.worth(seen))
-        return tuple(float(f"{level:.12g}") for level in levels)
+        return tuple(map(_rounded, levels))
+
+
+def _rounded(total: float) -> float:
+    """Without the noise of summing, so that 0.1 + 0.2 ties with 0.3."""
+    return float(f"{total:.14g}")

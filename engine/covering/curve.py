@@ -41,7 +41,7 @@ class Curve:
         rule = self._given.rule
         if self._given.wanted == rule.targets and set(self._given.offer.cost) == {1}:
             return self._given
-        return Search(rule, self._study.replace(costs=None).sites, rule.targets)
+        return Search(rule, self._study.replace(costs=None).sites, rule.targets, self._run)
 
     def note_least(self, least: int | None, settled: bool) -> None:
         if not self.known.least_settled:

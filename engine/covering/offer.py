@@ -92,6 +92,21 @@ class Offer:
     def spent(self, sites: Iterable[int]) -> float:
         return math.fsum(self.cost[site] for site in sites if site not in self.existing)
 
+    def least_spent(self, demands: Iterable[Demand]) -> float:
+        """A quick bound on the cost: demands that share no site are each paid for apart."""
+        given = self.existing | self.required
+        used: set[int] = set()
+        prices = [self.spent(given)]
+        for demand in sorted(demands, key=lambda demand: len(self.sights(demand))):
+            near = self.sights(demand).keys()
+            sites = self.candidates.intersection(near) - given
+            if (need := demand.times - len(given.intersection(near))) > 0 and used.isdisjoint(
+                sites
+            ):
+                used |= sites
+                prices += sorted(self.cost[site] for site in sites)[:need]
+        return math.fsum(prices)
+
     def worth(self, buses: Iterable[int]) -> float:
         return math.fsum(self.weight[bus] for bus in buses)
 
@@ -108,7 +123,7 @@ class Offer:
         short = {demand: n for demand in demands if (n := self.shortfall(demand, choice))}
         helps: dict[int, list[Demand]] = defaultdict(list)
         for demand in short:
-            for site in self.sights(demand).keys() & self.candidates:
+            for site in self.candidates.intersection(self.sights(demand)):
                 helps[site].append(demand)
         left: Counter[frozenset[int]] = Counter()  # sights that each set of buses still lacks
         for demand, lacking in short.items():
@@ -153,8 +168,9 @@ class Offer:
                         left[demand.buses] -= 1
                 # A set that is now part-way to being seen makes its other sites worth more.
                 begun = (self.sights(demand) for demand in helps[site] if short[demand])
-                for other in sorted(self.candidates & set().union(*begun) - choice.keys()):
-                    heapq.heappush(heap, appraise(other))
+                for other in sorted(self.candidates & set().union(*begun)):
+                    if other not in choice:
+                        heapq.heappush(heap, appraise(other))
         return choice
 
     def prune(self, choice: Choice, demands: Iterable[Demand]) -> Choice:

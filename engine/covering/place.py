@@ -19,7 +19,7 @@ def place(
 ) -> Placement:
     """`started` is the run's clock before the rule was built, which is part of the solve."""
     budget = _budget(study)
-    search = Search(rule, study.sites, rule.targets if budget else rule.must_see)
+    search = Search(rule, study.sites, rule.targets if budget else rule.must_see, run)
 
     def show(cover: Cover) -> None:
         message = "Choosing among equals" if cover.proven else "Searching for a better placement"

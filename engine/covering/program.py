@@ -170,6 +170,7 @@ class Program:
             claimed = {bus for bus, seen in self.seen.items() if solution.chosen(seen)}
             return Relaxed(self._choice(solution), claimed, bound, solution.status == "optimal")
 
+        minima: list[tuple[Terms, float]] = []
         for level in folded(levels):
             unit = unit_of(level)
             scaled = {variable: value / unit for variable, value in level.items()}
@@ -181,12 +182,16 @@ class Program:
                 tuning={} if alone else {"mip_max_nodes": _TIE_BREAK_NODES},
                 watch=(lambda solution: watch(read(solution))) if watch else None,
             )
+            # The solver's tolerance on a huge coefficient can give away what an earlier level won.
+            if solution.found and any(_total(at, solution) > least for at, least in minima):
+                return replace(best, proven=False)
             if solution.status != "optimal":
                 keep = best.choice is not None and not solution.found
                 return replace(best, proven=False) if keep else read(solution)
             best = read(solution)
             values = {at: round(solution.value(at), 6) for at in self.problem.variables()}
-            reached = sum(value * values[variable] for variable, value in scaled.items())
+            reached = _total(scaled, solution)
+            minima.append((scaled, reached + 1e-5))
             self.at_least({at: -value for at, value in scaled.items()}, -reached - 1e-6)
         return best
 
@@ -208,3 +213,7 @@ class Program:
             for site, pmu in self.pmu.items()
             if solution.chosen(pmu)
         }
+
+
+def _total(level: Terms, solution: Solution) -> float:
+    return math.fsum(value for variable, value in level.items() if solution.chosen(variable))

@@ -87,7 +87,7 @@ def _few_channels(study: Study, search: Search, run: Run) -> InputError:
 def _too_small(study: Study, search: Search, budget: Budget, run: Run) -> InputError:
     by_money = budget.money is not None
     sites = study.sites if by_money else study.replace(costs=None).sites
-    firm = Search(search.rule, sites, frozenset())
+    firm = Search(search.rule, sites, frozenset(), run)
     try:
         least = firm.solve(None, run, break_ties=False).bound
     except NoCover as failure:

@@ -1,6 +1,6 @@
 """What a placement must achieve, as a family of demands. Buses are array positions here."""
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -40,14 +40,18 @@ class Rule:
         self.laws: Mapping[int, Sequence[int]] = {}
         self._critical = np.flatnonzero(sites.critical).tolist()
 
-    def opening(self, wanted: Set[int]) -> list[Demand]:
+    def opening(self, wanted: Set[int]) -> Iterable[Demand]:
         """Demands that are known before any solve, for seeing the `wanted` buses."""
         return [Demand(frozenset([bus])) for bus in sorted(wanted)]
+
+    def sufficient(self, wanted: Set[int]) -> Iterable[Demand]:
+        """Demands that are quick to list and enough to see the `wanted` buses, if not needed."""
+        return self.opening(wanted)
 
     def critical(self) -> list[Demand]:
         return [Demand(frozenset([bus]), 2, kind="critical") for bus in self._critical]
 
-    def unmet(self, choice: Choice, wanted: Set[int]) -> list[Demand]:
+    def unmet(self, choice: Choice, wanted: Set[int]) -> Iterable[Demand]:
         """Demands that show where the choice fails; none if it sees all the `wanted` buses."""
         return self.opening(self.missed(choice) & wanted)
 

@@ -1,7 +1,7 @@
 """Solve over the known demands, add those that the answer breaks, and repeat until none is."""
 
 import math
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterable, Iterator, Set
 
 from engine.covering.best import Best, Cover
 from engine.covering.offer import Budget, Offer
@@ -12,6 +12,7 @@ from engine.run import Run
 from engine.sites import Sites
 
 _TIE_BREAK_ROUNDS = 30
+_GRACE_SECONDS = 2.0  # past the time limit, to make a good placement of what is known
 
 
 class NoCover(Exception):
@@ -24,9 +25,10 @@ class NoCover(Exception):
 class Search:
     """Demands hold whatever the budget, so one search answers many budgets ever faster."""
 
-    def __init__(self, rule: Rule, sites: Sites, wanted: Set[int]) -> None:
+    def __init__(self, rule: Rule, sites: Sites, wanted: Set[int], run: Run) -> None:
         self.rule, self.offer, self.wanted = rule, Offer(rule, sites), wanted
-        self.demands = dict.fromkeys([*rule.critical(), *rule.opening(wanted)])
+        self._grace = Run(run.remaining + _GRACE_SECONDS)
+        self.demands = dict.fromkeys([*rule.critical(), *self._in_time(rule.opening(wanted))])
         self._parts = Parts(self.offer)
 
     def solve(
@@ -73,6 +75,8 @@ class Search:
             best.consider(self._first_guess(budget))
         if best.choice is None:
             raise NoCover(proven=False)
+        if not budget and not best.proven:
+            best.tighten(self.offer.least_spent(self.demands))
         for _ in range(_TIE_BREAK_ROUNDS if break_ties and best.proven else 0):
             if run.expired:
                 break
@@ -82,14 +86,26 @@ class Search:
 
     def learn(self, choice: Choice, wanted: Set[int]) -> list[Demand]:
         """The demands that a choice breaks, which are kept for later solves."""
-        unmet = [demand for demand in self.rule.critical() if self.offer.shortfall(demand, choice)]
-        unmet += self.rule.unmet(choice, wanted)
+        unmet = list(self._in_time(self._broken(choice, wanted)))
         self.demands |= dict.fromkeys(unmet)
         return unmet
+
+    def _broken(self, choice: Choice, wanted: Set[int]) -> Iterator[Demand]:
+        yield from (at for at in self.rule.critical() if self.offer.shortfall(at, choice))
+        yield from self.rule.unmet(choice, wanted)
+
+    def _in_time(self, demands: Iterable[Demand]) -> Iterator[Demand]:
+        """As many as time allows, but at least one: none means that a choice is valid."""
+        for demand in demands:
+            yield demand
+            if self._grace.expired:
+                return
 
     def trimmed(self, choice: Choice, wanted: Set[int]) -> Choice:
         """A valid choice without the PMUs that it can spare and still see the `wanted` buses."""
         for _ in range(3):
+            if self._grace.expired:
+                break
             relevant = (
                 demand
                 for demand in self.demands
@@ -105,8 +121,10 @@ class Search:
         choice = offer.equip(())
         if not budget:
             choice = offer.extend(choice, self.demands, None)
-            return self._mend(choice, None, self.wanted)
+            mended = self._mend(choice, None, self.wanted)
+            return self._hurried(self.wanted) if mended is None else mended
         firm = self._repair(choice, frozenset())
+        firm = self._hurried(frozenset()) if firm is None else firm
         if firm is None:
             return None
         choice = offer.extend(firm, self.demands, budget)
@@ -116,14 +134,29 @@ class Search:
         while unmet := self.learn(choice, wanted):
             size = len(choice)
             choice = self.offer.extend(choice, unmet, None)
-            if len(choice) == size:
+            if len(choice) == size or self._grace.expired:
                 return None
         return choice
+
+    def _hurried(self, wanted: Set[int]) -> Choice | None:
+        """With no time left to learn demands, a valid choice from those that surely suffice."""
+        if not self._grace.expired:
+            return None
+        choice, size = self.offer.equip(()), -1
+        unmet = [*self.rule.critical(), *self.rule.sufficient(wanted)]
+        while len(choice) > size:
+            size, choice = len(choice), self.offer.extend(choice, unmet, None)
+            if not (unmet := list(self._broken(choice, wanted))):
+                return choice
+        return None
 
     def _mend(self, choice: Choice, budget: Budget | None, claimed: Set[int]) -> Choice | None:
         """Learn from a relaxed answer, and make a valid one of it if that is easy."""
         if budget:
-            valid = all(demand.kind == "seen" for demand in self.learn(choice, claimed))
+            unmet = self.learn(choice, claimed)
+            if unmet and self._grace.expired:  # the list may be cut short
+                return None
+            valid = all(demand.kind == "seen" for demand in unmet)
             return choice if valid and self.offer.affords(choice, budget) else None
         repaired = self._repair(choice, self.wanted)
         if repaired is None or repaired is choice:

@@ -131,6 +131,4 @@ def _notes(study: Study, graph: ElectricalGraph) -> list[str]:
         notes.append("The upper-triangle reading changes if the buses are renumbered.")
     if topological.zero_injection != "none":
         notes.append("Zero injection counts only toward what is physically observed.")
-    if topological.survive != "none" or topological.depth:
-        notes.append("Surviving a loss and depth of unobservability do not apply to this method.")
-    return notes
+    return notes + topological.notes_for_other_methods

@@ -13,6 +13,7 @@ from engine.estimation.options import CRITERIA
 from engine.estimation.problem import Problem
 from engine.estimation.search import Outcome
 from engine.exhibits import KeyFigure, Table
+from engine.observability.options import ObservabilityOptions
 from engine.results import Placement
 from engine.wording import figure, gap_percent
 
@@ -171,4 +172,4 @@ def _notes(problem: Problem, outcome: Outcome) -> list[str]:
             if outcome.design.criterion == "D"
             else "Each bus's variance is multiplied by its weight."
         )
-    return notes
+    return notes + problem.study.options(ObservabilityOptions).notes_for_other_methods

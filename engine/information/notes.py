@@ -5,6 +5,7 @@ from engine.information.answer import Answer
 from engine.information.failures import scenario_count
 from engine.information.model import watches_part
 from engine.information.options import InformationOptions
+from engine.observability.options import ObservabilityOptions
 
 
 def notes(answer: Answer, meter_count: int) -> list[str]:
@@ -53,6 +54,7 @@ def notes(answer: Answer, meter_count: int) -> list[str]:
         *answer.notes,
         *_budget_notes(answer),
         *(note for applies, note in candidates if applies),
+        *study.options(ObservabilityOptions).notes_for_other_methods,
     ]
 
 

@@ -39,3 +39,10 @@ class ObservabilityOptions(Options):
         ge=0,
         le=2,
     )
+
+    @property
+    def notes_for_other_methods(self) -> list[str]:
+        """These two ask for a guarantee, so a method that gives none must say so."""
+        if self.survive == "none" and not self.depth:
+            return []
+        return ["Surviving a loss and depth of unobservability do not apply to this method."]

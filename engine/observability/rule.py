@@ -42,30 +42,31 @@ class TopologicalRule(Rule):
         if self._depth:
             self.must_see = frozenset()
 
-    def opening(self, wanted: Set[int]) -> list[Demand]:
-        dark = _Outage(self._laws, None, self._everything, lambda bus: True, _LARGEST_OPENING_SET)
-        cores = [(bus,) for bus in sorted(wanted)]
-        return [
-            *(demand for core in cores for demand in self._demands(dark, core, "seen")),
-            *(
-                demand
-                for core in self._patches(dark)
-                for demand in self._demands(dark, core, "depth")
-            ),
-        ]
+    def opening(self, wanted: Set[int]) -> Iterator[Demand]:
+        return self._demands_in_the_dark(self._laws, wanted, self._depth)
 
-    def unmet(self, choice: Choice, wanted: Set[int]) -> list[Demand]:
-        demands: list[Demand] = []
+    def sufficient(self, wanted: Set[int]) -> Iterator[Demand]:
+        # Depth 1 implies depth 2, and a grid has far fewer lines than connected triples.
+        no_laws = Laws(self.neighbours, set(), joint=False)
+        return self._demands_in_the_dark(no_laws, wanted, min(self._depth, 1))
+
+    def _demands_in_the_dark(self, laws: Laws, wanted: Set[int], depth: int) -> Iterator[Demand]:
+        dark = _Outage(laws, None, self._everything, lambda bus: True, _LARGEST_OPENING_SET)
+        for bus in sorted(wanted):
+            yield from self._demands(dark, (bus,), "seen")
+        for patch in self._patches(dark, depth):
+            yield from self._demands(dark, patch, "depth")
+
+    def unmet(self, choice: Choice, wanted: Set[int]) -> Iterator[Demand]:
         for outage in self._outages(choice):
             explained: set[int] = set()
             for bus in sorted(outage.lost & wanted):
                 if bus not in explained:
                     found = self._demands(outage, (bus,), "seen")
                     explained |= found[0].buses
-                    demands += found
-            for patch in self._patches(outage):
-                demands += self._demands(outage, patch, "depth")
-        return demands
+                    yield from found
+            for patch in self._patches(outage, self._depth):
+                yield from self._demands(outage, patch, "depth")
 
     def missed(self, choice: Choice) -> Set[int]:
         return self.targets & set().union(*(outage.lost for outage in self._outages(choice)))
@@ -82,7 +83,7 @@ class TopologicalRule(Rule):
                 for site in self.neighbours[bus]:
                     line = min(bus, site), max(bus, site)
                     outside = site not in buses and site not in self._stars
-                    if outside and self._laws.without(line).blind(buses) == buses:
+                    if outside and outage.laws.without(line).blind(buses) == buses:
                         demands.append(Demand(buses, 1, line, kind))
         return demands
 
@@ -124,12 +125,12 @@ class TopologicalRule(Rule):
                 if shaken:
                     yield line, shaken
 
-    def _patches(self, outage: _Outage) -> list[tuple[int, ...]]:
+    def _patches(self, outage: _Outage, depth: int) -> list[tuple[int, ...]]:
         """Connected groups of unobserved targets that are one bus larger than the depth allows."""
-        if not self._depth:
+        if not depth:
             return []
         patches = {frozenset([bus]) for bus in outage.lost & self.targets}
-        for _ in range(self._depth):
+        for _ in range(depth):
             patches = {
                 patch | {other}
                 for patch in patches

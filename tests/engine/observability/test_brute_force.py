@@ -63,3 +63,13 @@ def test_solver_equals_enumeration(seed):
     assert result.objective == result.bound == pytest.approx(-best[0] if budgeted else best[1])
     assert result.details["redundancy"] == -best[2]
     assert result.details["redundancy_proven"]
+
+
+def test_breaking_ties_beside_a_huge_cost_keeps_the_least_cost():
+    study, rng = random_study(1067), np.random.default_rng(1067)
+    rng.integers(8), rng.integers(8)
+    costs = {bus: rng.choice([1, 1, 1, 1e9]) for bus in study.grid.buses.number.tolist()}
+    study = study.replace(costs=costs)
+    result = solve(study, Run())
+    assert (result.status, result.objective) == ("optimal", Oracle(study).best(False)[1])
+    assert result.objective > 1e9

@@ -3,6 +3,7 @@ import pytest
 from engine.errors import InputError
 from engine.grid.bundled import bundled_grid
 from engine.observability.audit import Auditor
+from engine.observability.blind_sets import Laws
 from engine.run import Run
 from engine.solving import solve
 from engine.study import Study
@@ -95,6 +96,40 @@ def test_with_no_time_the_placement_is_valid_and_the_gap_honest(settings):
     assert not Auditor(asked).audit(hurried.pmus).unobserved
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [{"survive": "line"}, {"depth": 2, "channel_limit": 2}, {"depth": 1, "budget": 40}],
+)
+def test_long_past_the_time_limit_few_blind_sets_are_sought(settings, monkeypatch):
+    asked = study("case57", zero_injection="joint", critical="9", **settings)
+    monkeypatch.setattr("engine.covering.search._GRACE_SECONDS", 0)
+    sought, small_set = [], Laws.small_set
+
+    def counted(laws, *arguments):
+        sought.append(laws.joint)
+        return small_set(laws, *arguments)
+
+    monkeypatch.setattr(Laws, "small_set", counted)
+    assert solve(asked, Run(0)).pmus  # the checker has passed it
+    assert sum(sought) <= 3
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"survive": "pmu", "existing": "5", "require": "12", "costs": "12=3, 9=0.5"}]
+)
+def test_with_no_time_the_bound_still_says_something(settings):
+    asked = study("case118", **settings)
+    assert 0.8 * (least := solve(asked).objective) < solve(asked, Run(0)).bound <= least
+
+
+def test_one_huge_weight_hides_no_other_bus():
+    found = solve(study("case57", budget=15, weights="1=1e9"))
+    modest = solve(study("case57", budget=15, weights="1=100"))
+    assert (found.status, found.objective - 1e9) == ("optimal", modest.objective - 100)
+    hurried = solve(study("case57", budget=15, weights="1=1e9"), Run(0))
+    assert hurried.status == "feasible"
+
+
 def test_with_no_time_a_budget_is_still_used():
     hurried = solve(study("case118", budget=12), Run(0))
     assert (len(hurried.pmus), hurried.status) == (12, "feasible")
@@ -125,3 +160,10 @@ def test_a_wrong_answer_does_not_pass_the_checker(monkeypatch):
 def test_a_refusal_names_the_buses_and_the_constraint(settings, message):
     with pytest.raises(InputError, match=message):
         solve(study(**settings))
+
+
+@pytest.mark.parametrize("method", ["information", "estimation", "electrical"])
+@pytest.mark.parametrize("wish", [{}, {"survive": "pmu"}, {"depth": 1}])
+def test_other_methods_admit_that_they_give_no_such_guarantee(method, wish):
+    notes = solve(study(budget=5, failure_probability=0, **wish).replace(method=method)).notes
+    assert any("Surviving a loss" in note for note in notes) == bool(wish)
