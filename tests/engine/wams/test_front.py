@@ -125,7 +125,7 @@ def test_infeasible_limits_name_the_nearest_values_that_work(limits, remedies):
     ("settings", "message"),
     [
         ({"max_cost": 1, "max_traffic": 1}, r"to \$169,648.99 and the traffic limit"),
-        ({"max_cost": 1e-15}, r"to \$169,648.99"),
+        ({"max_cost": 1e-15, "max_traffic": 1e6}, r"to \$169,648.99"),
         ({"forbid": "1 2 3 4 5 6 7 8 9"}, "No allowed device can see buses 1, 2"),
         ({"critical": "5 6", "spare_devices": 6, "channel_limit": 1}, "too few channels"),
         ({"forbid": "4"}, "No allowed device can see bus 1"),
