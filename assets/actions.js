@@ -25,6 +25,9 @@
     glance: ({ changes }) => pmu.study.set(JSON.parse(changes), { glance: true }),
     toggle: ({ name, item }) => pmu.study.set({ [name]: toggled(name, item) }),
     undo: () => pmu.study.undo(),
+    enlarge: () =>
+      pmu.study.set({ enlarged: pmu.study.get().enlarged ? null : 1 }, { glance: true }),
+    recover: () => pmu.study.recover(),
     dialog: ({ name }) => setProps(name, { opened: true }),
     close: ({ name }) => setProps(name, { opened: false }),
     inspect: ({ item }) => pmu.inspector.inspect(item || null, { reveal: true }),
@@ -72,7 +75,7 @@
     if (event.key === "Escape") pmu.inspector.inspect(null);
     if (event.key === "/") {
       event.preventDefault();
-      document.getElementById("bus-search").focus();
+      document.getElementById("bus-search").select();
     }
   });
 })();

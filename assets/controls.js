@@ -3,6 +3,7 @@
   const pmu = (window.pmu = window.pmu || {});
   const written = new Map();
   const SLIDERS = ["budget", "failure-probability", "noise"];
+  const SUFFIXES = { budget: { k: 1e3, m: 1e6 }, "failure-probability": { "%": 0.01 } };
   let dials = {};
 
   function write(id, props) {
@@ -46,18 +47,33 @@
     return { key, value: number(state[key], Number(pmu.study.schema().options[key])) };
   }
 
-  function ignoredBecause(state, key) {
+  function noteFor(state, { key, value }, facts) {
     if (state.view === "plan") return key === "noise_deg" ? "Not used in planning" : "";
-    if (key === "budget" && state.money_budget) return "Replaced by the money budget";
-    const ignored = pmu.study.schema().ignores[state.method] || [];
-    return state.view === "place" && ignored.includes(key) ? "Not used by this method" : "";
+    const placing = state.view === "place";
+    if (key === "budget") {
+      if (placing && state.pmus) return "Your own placement is on screen";
+      if (state.money_budget) return "Replaced by the money budget";
+      return value > facts.buses ? `The grid has only ${facts.buses} buses` : "";
+    }
+    if (!placing || !pmu.study.schema().ignores[state.method]?.includes(key)) return "";
+    const scoring = state.pmus || state.failed_pmus || state.failed_lines;
+    return scoring ? "Changes the score, not the sites" : "Not used by this method";
   }
 
-  const typedValue = (text) => String(text).replace(/[\s$%°]/g, "");
+  /* A comma before three digits groups them in a budget, and is otherwise a decimal point. */
+  function typedNumber(id, text) {
+    let digits = text.replace(/[\s$°]/g, "").toLowerCase();
+    if (id === "budget") digits = digits.replace(/,(?=\d{3}(?!\d))/g, "");
+    const scale = SUFFIXES[id]?.[digits.at(-1)];
+    const plain = (scale ? digits.slice(0, -1) : digits).replace(",", ".");
+    return plain === "" ? NaN : Number((Number(plain) * (scale ?? 1)).toPrecision(12));
+  }
 
   pmu.controls = {
     show(state, facts, placed, span) {
       document.body.dataset.view = state.view;
+      document.body.dataset.enlarged = Boolean(state.enlarged);
+      document.getElementById("enlarge").setAttribute("aria-pressed", Boolean(state.enlarged));
       for (const button of document.querySelectorAll("[data-choice]")) {
         const { choice, value } = button.dataset;
         button.setAttribute("aria-pressed", state[choice] === value);
@@ -66,19 +82,25 @@
       if (!facts) return;
       write("grid-picker", { value: facts.reference });
       const failure = state.view === "plan" ? "line_outage_probability" : "failure_probability";
+      const chance = optionDial(state, failure);
       dials = {
         budget: budgetDial(state, facts, placed, span),
-        "failure-probability": optionDial(state, failure),
+        "failure-probability": {
+          ...chance,
+          unit: `${Number((100 * chance.value).toPrecision(2))}%`,
+        },
         noise: optionDial(state, "noise_deg"),
       };
       for (const id of SLIDERS) {
         const { key, unit, ...props } = dials[id];
-        const text = unit === "$" ? props.value.toLocaleString("en-US") : String(props.value);
+        const shown = unit === "$" ? props.value.toLocaleString("en-US") : String(props.value);
+        // A link can hold text that is no number. It stays in sight, to be mended.
+        const text = key in state && Number.isNaN(Number(state[key])) ? state[key] : shown;
         const row = document.getElementById(`${id}-row`);
         write(id, props);
         write(`${id}-value`, { value: text });
         if (unit) row.querySelector(".dial-unit").textContent = unit;
-        row.querySelector(".dial-note").textContent = ignoredBecause(state, key);
+        row.querySelector(".dial-note").textContent = noteFor(state, dials[id], facts);
       }
     },
 
@@ -90,10 +112,11 @@
 
     typed(id, text) {
       if (!byUser(`${id}-value`, "value", text)) return;
-      // In a count or a sum of money a comma groups digits; in a small number it is the point.
-      const plain = typedValue(text).replace(/,/g, id === "budget" ? "" : ".");
-      const percent = id === "failure-probability" && /%/.test(text) && plain !== "";
-      pmu.study.set({ [dials[id].key]: percent ? Number(plain) / 100 : plain });
+      const value = typedNumber(id, text);
+      if (!text.trim()) pmu.study.set({ [dials[id].key]: null });
+      else if (Number.isFinite(value)) pmu.study.set({ [dials[id].key]: value });
+      else pmu.toast(`“${text}” is not a number, so the setting is unchanged.`);
+      // The box goes back to showing the study, also when that did not change.
       window.dash_clientside.set_props("study", { data: { ...pmu.study.get() } });
     },
 

@@ -4,6 +4,7 @@
   let cy = null;
   let geometry = null;
   let inspected = null;
+  let focusCard = false; // after a search, the keyboard carries on in the card
 
   function inspect(id, { reveal = false } = {}) {
     if (!cy || (id === null && inspected === null)) return;
@@ -28,7 +29,10 @@
       /^\d+$/.test(wanted) ? -1 : names.findIndex((name) => name.includes(wanted)),
     ].find((found) => found >= 0);
     if (at === undefined) pmu.toast(`This grid has no bus numbered or named “${text.trim()}”.`);
-    else inspect(String(geometry.buses[at]), { reveal: true });
+    else {
+      inspect(String(geometry.buses[at]), { reveal: true });
+      focusCard = true;
+    }
   }
 
   pmu.inspector = {
@@ -44,6 +48,12 @@
     use(next) {
       geometry = next;
       inspect(null);
+      window.dash_clientside.set_props("bus-search", { value: "" });
+    },
+
+    cardFilled() {
+      if (focusCard) requestAnimationFrame(() => document.getElementById("bus-card").focus());
+      focusCard = false;
     },
   };
 

@@ -21,8 +21,14 @@
   }
 
   pmu.editSites = function (edits) {
-    for (const { colId, value, data } of edits || []) {
+    for (const { colId, value, oldValue, data } of edits || []) {
       const bus = String(data.bus);
+      if (typeof value === "number" && value < 0) {
+        pmu.toast(`A ${colId} cannot be negative, so bus ${bus} keeps its value.`);
+        const row = { ...data, [colId]: oldValue };
+        window.dash_ag_grid.getApi("site-grid").applyTransaction({ update: [row] });
+        continue;
+      }
       if (colId in MAPS) {
         pmu.study.set({ [MAPS[colId]]: mapped(MAPS[colId], bus, value) });
         continue;

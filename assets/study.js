@@ -59,6 +59,14 @@
       history.pushState(null, "", address(previous));
       adopt(previous);
     },
+
+    /* The way out of a bad setting. A freshly opened link has no past, so it starts afresh. */
+    recover() {
+      const { view, grid } = state;
+      const bare = tidy({ view, grid });
+      if (past.length) pmu.study.undo();
+      else open(address(bare) === address(state) ? { view } : bare);
+    },
     canUndo: () => past.length > 0,
 
     /* Small stores each hold a few of the values, so that a callback wakes only for its own. */
@@ -87,7 +95,10 @@
     start(given) {
       schema = given;
       state = tidy(fromAddress());
-      window.addEventListener("hashchange", () => adopt(fromAddress()));
+      window.addEventListener("hashchange", () => {
+        past.push(state);
+        adopt(fromAddress());
+      });
       return state;
     },
   };

@@ -3,7 +3,7 @@
   const pmu = (window.pmu = window.pmu || {});
   const LARGE = 1000; // buses; from here on, restyling every one is too slow to do on zoom
   const NEIGHBOURHOOD = 60; // buses
-  const PADDING = 26;
+  const PADDING = 30;
   const BUTTONS = 30; // the width kept free for the zoom buttons
   const SPACING = 60; // between neighbouring buses, as the server lays them out
   const BUS_SIZE = 18; // as in dashboard/figures/marks.py

@@ -27,7 +27,7 @@ _MIRRORS = {
     "show-plan": ("plan", "pinned", "plan_budget", "differences", "layer"),
 }
 MIRRORS = (*_MIRRORS, "show-settings")
-DISPLAY_KEYS = {key for keys in _MIRRORS.values() for key in keys} - set(START)
+DISPLAY_KEYS = {key for keys in _MIRRORS.values() for key in keys} - set(START) | {"enlarged"}
 
 
 def state_of(

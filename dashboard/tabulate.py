@@ -68,7 +68,10 @@ def scorecard_table(comparison: Comparison, *, formatted: bool) -> Table:
         if entry.scores is None:
             continue
         cells: list[Cell] = [
-            (stick.show if formatted else stick.read)(entry.scores) for stick in YARDSTICKS.values()
+            stick.show(entry.scores)
+            if formatted or stick.is_infinite(entry.scores)
+            else stick.read(entry.scores)
+            for stick in YARDSTICKS.values()
         ]
         cells += (
             [gap_text(entry), seconds_text(entry.seconds)]
@@ -98,11 +101,11 @@ def plan_figures(plan: Plan) -> list[KeyFigure]:
         ),
         KeyFigure(
             label="Unreliability",
-            value=figure(plan.unreliability),
+            value=f"{figure(plan.unreliability)} buses",
             help="The expected number of buses that line outages hide.",
         ),
         KeyFigure(
-            label="Traffic",
+            label="Traffic (bit·hop/s)",
             value=f"{plan.traffic:,.0f}",
             help="Bits per second, times the links that they cross.",
         ),

@@ -48,4 +48,5 @@ class Scores(Record):
     unobserved: list[int]
     observation_rule: str  # how zero injection was used
     cost: float  # the sum of the new PMUs' site costs
+    breaches: list[str] = []  # site constraints that the placement breaks
     notes: list[str] = []

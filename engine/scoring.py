@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TypeVar
 
-from engine.arrays import Floats
-from engine.errors import InputError
+from engine.arrays import Floats, Ints
+from engine.errors import InputError, name_buses
 from engine.estimation.options import CRITERIA
 from engine.estimation.score import EstimationScorer
 from engine.exhibits import Layer
@@ -75,9 +75,27 @@ class Scorer:
             unobserved=audit.unobserved,
             observation_rule=self._auditor.rule,
             cost=float(study.sites.cost[new].sum()),
+            breaches=self._breaches(new, lines or {}),
             notes=list(self._notes),
         )
         return scores, information.error_deg if information else None
+
+    def _breaches(self, new: Ints, lines: MeasuredLines) -> list[str]:
+        """A placement is scored as it is given, so say where it breaks the site constraints."""
+        grid, sites = self.study.grid, self.study.sites
+        notes = []
+        if barred := grid.numbers(new[~sites.candidate[new]]):
+            notes.append(f"The site constraints allow no PMU at {name_buses(barred)}.")
+        if (limit := sites.channel_limit) is not None:
+            used = {
+                bus: len(lines.get(bus, grid.neighbours[at]))
+                for bus, at in zip(grid.numbers(new), new, strict=True)
+            }
+            if over := [bus for bus, count in used.items() if count > limit]:
+                notes.append(
+                    f"The channel limit is passed at {name_buses(over)}; name the lines measured."
+                )
+        return notes
 
     @cached_property
     def _information(self) -> InformationScorer | None:
@@ -114,7 +132,6 @@ def as_own_placement(pmus: Sequence[int], lines: MeasuredLines) -> dict[str, lis
     return {"pmus": list(pmus), "pmu_lines": pairs}
 
 
-def score(study: Study, pmus: Sequence[int] | None = None) -> Scores:
-    """Score the given new PMUs, or else those of the study's `pmus` option."""
-    asked = study if pmus is None else study.replace(pmus=[int(bus) for bus in pmus])
-    return Scorer(asked).score(*own_placement(asked))
+def score(study: Study, pmus: Sequence[int], lines: MeasuredLines | None = None) -> Scores:
+    """Score new PMUs. One that `lines` does not name measures all its lines."""
+    return Scorer(study).score([int(bus) for bus in pmus], lines)

@@ -1,6 +1,8 @@
 """What a given placement is worth, and what the study's failures take from it."""
 
-from engine.errors import counted, name_buses
+from collections.abc import Sequence
+
+from engine.errors import counted, listing, name_buses
 from engine.exhibits import Category, KeyFigure, Layer, Record
 from engine.results import MeasuredLines, Scores
 from engine.scoring import Scorer, own_placement
@@ -27,13 +29,18 @@ def assess(study: Study) -> WhatIf:
     failures = study.options(WhatIfOptions)
     scores, layers = Scorer(study).score_with_layers(pmus, lines)
     intact, dark = None, []
-    if failures.failed_pmus or failures.failed_lines:
+    present = {*pmus, *study.grid.buses.number[study.sites.existing].tolist()}
+    failed = [bus for bus in failures.failed_pmus if bus in present]
+    if lost := name_failures(failed, failures.failed_lines):
         intact = Scorer(study.replace(failed_pmus=None, failed_lines=None)).score(pmus, lines)
         dark = sorted(set(scores.unobserved) - set(intact.unobserved))
         layers.insert(0, _dark_layer(study, dark, intact.unobserved))
-        verdict = _loss_verdict(failures, intact, scores, dark)
+        verdict = _loss_verdict(lost, intact, scores, dark)
     else:
-        verdict = _own_verdict(pmus, scores)
+        verdict = _own_verdict(sorted(present), scores)
+    if absent := [bus for bus in failures.failed_pmus if bus not in present]:
+        verdict = f"This placement has no PMU to fail at {name_buses(absent)}. {verdict}"
+    verdict = " ".join([verdict, *scores.breaches])
     return WhatIf(
         pmus=pmus,
         lines=lines,
@@ -62,32 +69,35 @@ def _watched(scores: Scores) -> int:
 
 
 def _own_verdict(pmus: list[int], scores: Scores) -> str:
-    verb = "observes" if len(pmus) == 1 else "observe"
+    subject = "This PMU observes" if len(pmus) == 1 else f"These {len(pmus):,} PMUs observe"
     verdict = (
-        f"Your {counted(len(pmus), 'PMU')} {verb} {scores.observed:,} of {_watched(scores):,} "
-        f"buses ({scores.observation_rule})"
+        f"{subject} {scores.observed:,} of {_watched(scores):,} buses ({scores.observation_rule})"
     )
     if scores.angle_error_deg is None:
         return f"{verdict}."
-    return f"{verdict}, with a mean angle error of {figure(scores.angle_error_deg, 2)}°."
+    return f"{verdict}, with a mean angle error of {figure(scores.angle_error_deg)}°."
 
 
-def _loss_verdict(failures: WhatIfOptions, intact: Scores, after: Scores, dark: list[int]) -> str:
-    pmus, lines = failures.failed_pmus, failures.failed_lines
+def name_failures(pmus: Sequence[int], lines: Sequence[tuple[int, int]]) -> str:
+    """'the PMU at bus 4 and line 7-8'; empty if nothing fails."""
     lost = []
     if pmus:
-        lost.append(f"the PMU at bus {pmus[0]}" if len(pmus) == 1 else f"{len(pmus)} PMUs")
+        lost.append(f"the PMU{'s' if len(pmus) > 1 else ''} at {name_buses(pmus)}")
     if lines:
-        lost.append("line {}-{}".format(*lines[0]) if len(lines) == 1 else f"{len(lines)} lines")
+        lost.append(f"line{'s' if len(lines) > 1 else ''} {listing(f'{a}-{b}' for a, b in lines)}")
+    return " and ".join(lost)
+
+
+def _loss_verdict(lost: str, intact: Scores, after: Scores, dark: list[int]) -> str:
     who = name_buses(dark) if len(dark) <= 6 else counted(len(dark), "bus", "buses")
     effect = f"{who} {'goes' if len(dark) == 1 else 'go'} dark" if dark else "no bus goes dark"
-    verdict = f"Without {' and '.join(lost)}, {effect}"
+    verdict = f"Without {lost}, {effect}"
     if intact.information_nats is None or after.information_nats is None:
         return f"{verdict}."
     information = _change(intact.information_nats, after.information_nats, 4, " nats")
     if information.startswith("rises"):
         information += ", as the outage leaves more to learn"
-    error = _change(intact.angle_error_deg or 0.0, after.angle_error_deg or 0.0, 2, "°")
+    error = _change(intact.angle_error_deg or 0.0, after.angle_error_deg or 0.0, 3, "°")
     return f"{verdict}; the mean angle error {error}, and information {information}."
 
 

@@ -27,10 +27,11 @@ class Yardstick:
         whole = value is not None and float(value).is_integer()
         return figure(int(value) if whole and value is not None else value, self.digits)
 
+    def is_infinite(self, scores: Scores) -> bool:
+        return scores.singular and self.key in scores.criteria
+
     def show(self, scores: Scores) -> str:
-        return (
-            "∞" if scores.singular and self.key in scores.criteria else self.text(self.read(scores))
-        )
+        return "∞" if self.is_infinite(scores) else self.text(self.read(scores))
 
     def show_range(self, low: float, high: float | None) -> str:
         brief = replace(self, digits=self.digits - 1)
@@ -103,7 +104,7 @@ YARDSTICKS: dict[str, Yardstick] = {
         ),
         Yardstick(
             "cost",
-            "Cost",
+            "Site cost",
             "",
             "The sum of the new PMUs' site costs, which are 1 unless you set them.",
             lambda s: s.cost,

@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ import engine
 from dashboard.cli import printing
 from dashboard.cli.progress import terminal_progress
 from dashboard.option_specs import all_specs
-from engine.errors import InputError
+from engine.errors import InputError, listing
+from engine.methods import unread_options
 from engine.run import Run
 from engine.study import Study
 
@@ -66,7 +68,12 @@ def _study(arguments: argparse.Namespace) -> Study:
     if arguments.sites:
         from engine.readers.site_table import read_site_table
 
-        settings |= read_site_table(Path(arguments.sites).name, _read(arguments.sites), grid)
+        settings |= read_site_table(
+            Path(arguments.sites).name,
+            _read(arguments.sites),
+            grid,
+            partial(print, file=sys.stderr),
+        )
     for name, spec in all_specs().items():
         if (value := getattr(arguments, name, None)) is not None:
             from_file = spec.kind == "list" and value.startswith("@")
@@ -76,9 +83,13 @@ def _study(arguments: argparse.Namespace) -> Study:
 
 def _place(study: Study, run: Run) -> Answer:
     placement = engine.solve(study, run)
+    asks_what_if = study.settings.keys() & {"failed_pmus", "failed_lines", "pmus"}
+    if not asks_what_if and (unused := study.settings.keys() & unread_options(study.method)):
+        note = f"This method does not use: {listing(sorted(unused))}."
+        placement = placement.model_copy(update={"notes": [*placement.notes, note]})
     data = placement.model_dump(mode="json", exclude=_DRAWING_ONLY)
     text = printing.placement(placement)
-    if study.settings.keys() & {"failed_pmus", "failed_lines", "pmus"}:
+    if asks_what_if:
         from engine.scoring import as_own_placement
         from engine.whatif import assess
 

@@ -10,7 +10,6 @@ from engine.grid.bundled import Case
 from engine.grid.summary import GridSummary
 from engine.results import Placement, Scores
 from engine.wams.results import Front
-from engine.wording import figure
 from engine.yardsticks import YARDSTICKS
 
 
@@ -24,13 +23,12 @@ def summary(grid: GridSummary) -> str:
 
 
 def placement(result: Placement) -> str:
-    bound = "none" if result.bound is None else figure(result.bound, 6)
     facts = [
         ("PMUs", ", ".join(map(str, result.pmus)) or "none"),
         *([("Existing", ", ".join(map(str, result.existing)))] if result.existing else []),
         ("Status", result.status + (", stopped by the time limit" if result.timed_out else "")),
-        (result.objective_label, figure(result.objective, 6)),
-        ("Bound", bound),
+        ("Objective", f"{result.objective_label}: {_number(result.objective)}"),
+        ("Bound", _number(result.bound)),
         *((key.label, key.value) for key in result.figures),
         ("Solve time", f"{result.seconds:.2f} s"),
     ]
@@ -57,6 +55,10 @@ def comparison(result: Comparison) -> str:
 
 def front(result: Front) -> str:
     return _sections(result.verdict, _table(plan_table(result.plans)), _notes(result.notes))
+
+
+def _number(value: float | None) -> str:
+    return "none" if value is None else f"{value:.6g}"
 
 
 def _table(table: Table) -> str:

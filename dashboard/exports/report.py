@@ -13,7 +13,7 @@ from dashboard.screen import Screen
 from dashboard.state import COMMANDS
 from dashboard.tabulate import summary_facts, text_rows
 from engine.exhibits import Table
-from engine.grid.bundled import cases, is_bundled
+from engine.grid.bundled import cases, is_bundled, title_of
 from engine.grid.summary import summarise
 from engine.options import as_text
 from engine.version import __version__
@@ -29,12 +29,12 @@ def report(screen: Screen, picture: str) -> str:
         Environment(autoescape=True)
         .from_string(source)
         .render(
-            grid=grid.name,
+            grid=title_of(grid),
             date=date.today().isoformat(),
             story=story,
             picture=picture,
             figures=[chart.figure for chart in story.charts],
-            grid_facts=f"{grid.name}: {facts}.",
+            grid_facts=f"{title_of(grid)}: {facts}.",
             assumptions=_assumptions(screen),
             notes=[*story.notes, *grid.warnings],
             credit=f"Grid data: {case.source} {case.terms}" if case else "",

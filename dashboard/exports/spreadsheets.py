@@ -10,6 +10,7 @@ from dashboard.exports.scored import scored_placements
 from dashboard.screen import Screen
 from dashboard.tabulate import plan_names, scorecard_table
 from engine.errors import InputError
+from engine.options import as_text
 from engine.study import Study
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -58,9 +59,7 @@ def plans(screen: Screen) -> bytes:
     rows = [
         [
             *(number, plan.cost, plan.unreliability, plan.traffic, plan.proven, names.get(plan.id)),
-            "; ".join(
-                f"bus {pmu.bus} sees [{' '.join(map(str, pmu.observes))}]" for pmu in plan.pmus
-            ),
+            "; ".join(f"{pmu.bus} sees {as_text([pmu.bus, *pmu.observes])}" for pmu in plan.pmus),
             "; ".join(f"{near} to {far}" for near, far in plan.relays),
             "; ".join(map(str, plan.pdcs)),
         ]

@@ -7,11 +7,19 @@ from dashboard.figures.charts import Figure, chart_figure
 from dashboard.figures.curves import sweep_chart
 from dashboard.figures.front import trade_off_figure
 from dashboard.screen import Screen
-from dashboard.tabulate import bill_table, plan_figures, plan_table, scorecard_table, side_by_side
+from dashboard.tabulate import (
+    bill_table,
+    plan_figures,
+    plan_names,
+    plan_table,
+    scorecard_table,
+    side_by_side,
+)
 from engine.comparison.results import OWN, Comparison, Entry
 from engine.errors import counted
 from engine.estimation.options import EstimationOptions
 from engine.exhibits import Chart, KeyFigure, Table
+from engine.grid.bundled import title_of
 from engine.methods import METHODS
 from engine.options import as_text
 from engine.results import Placement
@@ -40,7 +48,28 @@ class Story:
 
 
 def story_of(screen: Screen) -> Story:
-    return {"place": _place, "compare": _compare, "plan": _plan}[screen.view](screen)
+    story = {"place": _place, "compare": _compare, "plan": _plan}[screen.view](screen)
+    if _unfinished(screen):
+        story.verdict = f"The search had not finished, so this is provisional. {story.verdict}"
+    return story
+
+
+def _unfinished(screen: Screen) -> bool:
+    if screen.view == "compare":
+        return any(entry.state == "waiting" for entry in screen.comparison.entries)
+    result = screen.front if screen.view == "plan" else screen.placement
+    return result is not None and not result.settled
+
+
+def _named_sites(screen: Screen, pmus: list[int]) -> list[Table]:
+    buses = screen.study.grid.buses.select(screen.study.grid.positions(pmus))
+    if not any(buses.name):
+        return []
+    columns = zip(pmus, buses.name, buses.kv.tolist(), buses.area, strict=True)
+    rows: list[list] = [
+        [bus, name, f"{kv:g}" if kv else None, area] for bus, name, kv, area in columns
+    ]
+    return [Table(key="names", title="Sites", columns=["Bus", "Name", "kV", "Area"], rows=rows)]
 
 
 def _buses(numbers: list[int]) -> str:
@@ -62,10 +91,13 @@ def _place(screen: Screen) -> Story:
     placement, what_if = screen.placement, screen.what_if
     shown = what_if or placement
     assert shown is not None
-    question = f"Where should {counted(len(shown.pmus), 'PMU')} go on {screen.study.grid.name}?"
+    question = (
+        f"Where should {counted(len(shown.pmus), 'PMU')} go on {title_of(screen.study.grid)}?"
+    )
     story = Story(
         question, shown.verdict, shown.figures, tables=[_scorecard(scored_placements(screen))]
     )
+    story.tables += _named_sites(screen, shown.pmus)
     if what_if and "pmus" in screen.display:
         story.advice.append(f"Your placement: {_buses(what_if.pmus)}.")
         story.bounds.append("Your placement was only scored, so it has no bound.")
@@ -102,7 +134,7 @@ def _compare(screen: Screen) -> Story:
         [e.title, _buses(e.pmus) if e.scores else e.remark] for e in comparison.entries
     ]
     return Story(
-        f"Which method places PMUs best on {study.grid.name}?",
+        f"Which method places PMUs best on {title_of(study.grid)}?",
         comparison.verdict,
         advice=_common_ground(comparison),
         bounds=[_entry_bound(entry) for entry in comparison.entries if entry.scores],
@@ -138,7 +170,7 @@ def _plan(screen: Screen) -> Story:
     proven = sum(plan.proven for plan in screen.plans)
     extent = "complete" if front.complete else "not proven complete: further trade-offs may exist"
     story = Story(
-        f"What does a measurement system for {study.grid.name} cost?",
+        f"What does a measurement system for {title_of(study.grid)} cost?",
         front.verdict,
         bounds=[
             f"{proven} of the {len(screen.plans)} plans listed are proven Pareto-optimal.",
@@ -152,6 +184,8 @@ def _plan(screen: Screen) -> Story:
         return story
     plan, bills = chosen[0], [describe_plan(study, each).bill for each in chosen]
     story.figures = plan_figures(plan)
+    name = plan_names(screen.plans).get(plan.id, "selected").lower()
+    story.verdict = f"The {name} plan costs {dollars(plan.cost)}. {front.verdict}"
     story.advice += [
         f"PMUs at buses: {_buses([pmu.bus for pmu in plan.pmus])}.",
         f"Relays, each at its line's first bus: {as_text(plan.relays) or 'none'}.",

@@ -71,6 +71,8 @@ def blank_figure() -> Figure:
 
 def chart_figure(chart: Chart, method: str, revision: str = "") -> Figure:
     """`method` gives the colour. The user's zoom lasts for as long as `revision` stays the same."""
+    if not any(series.x for series in chart.series):
+        return blank_figure()
     references = [series for series in chart.series if series.role == "reference"]
     traces = []
     for series in chart.series:
@@ -80,8 +82,12 @@ def chart_figure(chart: Chart, method: str, revision: str = "") -> Figure:
     heights = (y for series in chart.series for y in (*series.y, *series.y_high))
     x_axis = axis(chart.x_label, showgrid=False, **_log_scale(steps if chart.log_x else ()))
     if chart.x_is_bus:
-        x_axis |= {"type": "category", "nticks": 12, "tickangle": 0}
-    elif len(steps) < 9 and all(x.is_integer() for x in steps) and max(steps, default=0) < 9:
+        x_axis |= {
+            "type": "category",
+            "nticks": 12 if max(steps, default=0) < 1000 else 6,
+            "tickangle": 0,
+        }
+    elif all(x.is_integer() for x in steps) and max([*steps, chart.mark_x or 0]) < 9:
         x_axis["dtick"] = 1
     layout = base_layout(
         xaxis=x_axis,
@@ -92,11 +98,13 @@ def chart_figure(chart: Chart, method: str, revision: str = "") -> Figure:
         showlegend=len(chart.series) > 1,
         uirevision=f"{revision}/{chart.key}",
     )
-    bars = [series for series in chart.series if series.role == "bars"]
-    if bars and _has_line(chart):
-        layout["yaxis"]["rangemode"] = "tozero"
-        layout["yaxis2"] = _low_axis(bars[0])
-    if chart.mark_x is not None and chart.series:
+    if _has_line(chart) and any(series.role == "bars" for series in chart.series):
+        # Steps would vanish on the scale of their running total, so they get a strip below it.
+        layout["yaxis"] |= {"rangemode": "tozero", "domain": [0.3, 1]}
+        layout["yaxis2"] = axis("step", domain=[0, 0.22], nticks=3)
+        layout["xaxis"]["anchor"] = "y2"
+        layout["hoversubplots"] = "axis"
+    if chart.mark_x is not None:
         rule = {"color": NEUTRAL, "width": 1.2, "dash": "dot"}
         mark = {"x0": chart.mark_x, "x1": chart.mark_x, "yref": "paper", "y0": 0, "y1": 1}
         layout["shapes"] = [{"type": "line", "line": rule, "layer": "below", **mark}]
@@ -105,20 +113,6 @@ def chart_figure(chart: Chart, method: str, revision: str = "") -> Figure:
 
 def _has_line(chart: Chart) -> bool:
     return any(series.role == "answer" for series in chart.series)
-
-
-def _low_axis(bars: Series) -> dict[str, Any]:
-    """Steps would vanish on the scale of their running total, so they get their own."""
-    top = max((y for y in bars.y if y), default=1.0)
-    return axis(
-        bars.label,
-        overlaying="y",
-        side="right",
-        showgrid=False,
-        range=[0, 2 * top],
-        tickmode="auto",
-        nticks=5,
-    )
 
 
 def _traces(chart: Chart, series: Series, colour: str, dash: str) -> list[dict[str, Any]]:
@@ -153,7 +147,7 @@ def _traces(chart: Chart, series: Series, colour: str, dash: str) -> list[dict[s
     if has_line and series.role == "bars":
         trace["yaxis"] = "y2"
     pale = series.role == "backdrop"
-    shade = translucent(NEUTRAL if pale else colour, 0.35 if pale or has_line else 0.95)
+    shade = translucent(NEUTRAL if pale else colour, 0.35 if pale else 0.5 if has_line else 0.95)
     if len(series.x) > _MOST_BARS:
         return [
             trace | {"fill": "tozeroy", "fillcolor": shade, "line": {"width": 0, "shape": "hvh"}}

@@ -10,6 +10,7 @@ from engine.wording import dollars, figure
 
 _AXES = {"cost": "Cost ($)", "unreliability": "Unreliability", "traffic": "Traffic (bit·hop/s)"}
 _PAIRS = (("cost", "unreliability"), ("cost", "traffic"), ("unreliability", "traffic"))
+_PINNED = "#a06be8"
 _PROVEN, _FOUND, _MARKED, _CHOSEN = "#2f7de1", "#8d9bb0", "#e08a00", "#e0402f"
 
 
@@ -37,7 +38,11 @@ def front_figure(plans: Sequence[Plan], chosen: Sequence[Plan], revision: str) -
     scene |= {
         "annotations": [
             {"x": plan.cost, "y": plan.traffic, "z": plan.unreliability, "text": names[plan.id]}
-            | {"showarrow": False, "yshift": 18, "font": {"weight": 600}}
+            | {
+                "showarrow": False,
+                "yshift": -18 if names[plan.id] == "Balanced" else 18,
+                "font": {"weight": 600},
+            }
             for plan in plans
             if plan.id in names
         ],
@@ -105,7 +110,11 @@ def _groups(
         (found, trace(found, "Not proven", color=_FOUND, size=0.8 * size)),
         (proven, trace(proven, "Proven", color=_PROVEN)),
         (marked, stars),
-        (chosen, trace(chosen, "Selected", **ring)),
+        (chosen[:1], trace(chosen[:1], "Selected", **ring)),
+        (
+            chosen[1:],
+            trace(chosen[1:], "Pinned", **ring | {"color": _PINNED, "symbol": "square-open"}),
+        ),
     ]
 
 

@@ -11,6 +11,7 @@ from dashboard.figures.paint import Paint, pick_layer, site_marks, voltage_layer
 from engine.comparison.results import OWN, Comparison, Entry
 from engine.errors import counted
 from engine.exhibits import Category, Layer
+from engine.grid.bundled import title_of
 from engine.methods import METHODS
 from engine.observability.audit import Audit, observed_layer
 from engine.results import MeasuredLines, Placement
@@ -51,7 +52,7 @@ def placement_scene(study: Study, result: Placement | WhatIf, display: Display) 
             paint = replace(
                 paint, overlays={"link": result.links}, labels={"link": result.links_label}
             )
-    title = f"{who}: {counted(len(result.pmus), 'PMU')} on {study.grid.name}"
+    title = f"{who}: {counted(len(result.pmus), 'PMU')} on {title_of(study.grid)}"
     return Scene(
         study, title, _with_failures(study, paint), layers, result.pmus, result.lines, audit
     )
@@ -69,7 +70,7 @@ def chosen_pair(comparison: Comparison, display: Display) -> list[Entry]:
 
 def comparison_scene(study: Study, comparison: Comparison, display: Display) -> Scene:
     if not (pair := chosen_pair(comparison, display)):
-        return Scene(study, study.grid.name, Paint(), [])
+        return Scene(study, title_of(study.grid), Paint(), [])
     first, second = pair[0], pair[-1]
     scorer = Scorer(study)
     audits = [scorer.audit(entry.pmus, entry.lines) for entry in (first, second)]
@@ -83,7 +84,7 @@ def comparison_scene(study: Study, comparison: Comparison, display: Display) -> 
     marks = site_marks(study, sorted({*first.pmus, *second.pmus})) | _sides(first.pmus, second.pmus)
     labels = {"pmu": "In both", "first": f"Only {first.title}", "second": f"Only {second.title}"}
     paint = Paint(pick_layer(layers, display.get("layer")), marks, labels=labels)
-    title = f"{first.title} and {second.title} on {study.grid.name}"
+    title = f"{first.title} and {second.title} on {title_of(study.grid)}"
     return Scene(
         study, title, _with_failures(study, paint), layers, first.pmus, first.lines, audits[0]
     )
@@ -92,13 +93,13 @@ def comparison_scene(study: Study, comparison: Comparison, display: Display) -> 
 def plan_scene(study: Study, front: Front, chosen: Sequence[Plan], display: Display) -> Scene:
     """`chosen` holds the selected plan, if there is one, then the plan pinned beside it."""
     if not chosen:
-        return Scene(study, study.grid.name, Paint(), [])
+        return Scene(study, title_of(study.grid), Paint(), [])
     plan = chosen[0]
     details = describe_plan(study, plan)
     layers = _with_voltage(study, [details.unreliability])
     layer = pick_layer(layers, display.get("layer"))
     tags = {front.control_centre: "Control centre"}
-    title = f"The {dollars(plan.cost)} plan for {study.grid.name}"
+    title = f"The {dollars(plan.cost)} plan for {title_of(study.grid)}"
     if len(chosen) > 1 and display.get("differences"):
         first, second = (sorted(each.assignment) for each in chosen)
         labels = {"pmu": "Devices in both", "first": "Only selected", "second": "Only pinned"}

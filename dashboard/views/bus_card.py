@@ -22,14 +22,14 @@ _ROLES = {
     "forbid": ("Forbid", "Install nothing here, and plan the rest again."),
     "existing": ("Existing", "A PMU is already here; plan the rest again."),
 }
-_TOLD_IN_WORDS = {"observed", "observed_A", "observed_B", "voltage", "votes"}  # layers
+_TOLD_IN_WORDS = {"observed", "observed_A", "observed_B", "voltage", "votes", "dark"}  # layers
 _NARROW_FROM = 100  # buses
 
 
 def layout() -> list[Node]:
     """The card covers the panel of details, so the whole grid stays in sight."""
     named = attributes(aria_label="The tapped bus", aria_live="polite")
-    card = html.Section(id="bus-card", className="panel lower bus-card", **named)
+    card = html.Section(id="bus-card", className="panel lower bus-card", tabIndex=-1, **named)
     return [card, dcc.Store(id="card-wanted")]
 
 

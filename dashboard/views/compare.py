@@ -18,6 +18,7 @@ from dashboard.views.widgets import (
     Node,
     action,
     attributes,
+    badge,
     dot,
     graph,
     job_status,
@@ -28,7 +29,7 @@ from dashboard.views.widgets import (
 from engine.comparison.results import OWN, Band, Comparison, Entry
 from engine.yardsticks import YARDSTICKS
 
-_GAP = "How much better a placement could be by the method's own objective, at most."
+_GAP = "How much better a placement could be by the method's own objective and rules, at most."
 
 
 def layout() -> Node:
@@ -108,6 +109,18 @@ def _band_row(band: Band) -> Node:
     )
 
 
+def _verdict(comparison: Comparison, settings: State) -> Node:
+    notes: list[Node] = [" ".join(comparison.notes)]
+    singular = any(scores.singular for scores in comparison.scored.values())
+    if singular and settings.get("scada_fraction") != "1":
+        everywhere = action("set", changes={"scada_fraction": 1})
+        notes += [" ", html.Button("Assume SCADA everywhere", className="link", **everywhere)]
+    verdict: list[Node] = [comparison.verdict]
+    if settings.keys() & {"failed_pmus", "failed_lines"}:
+        verdict.append(badge("What if", "Every placement is scored after this loss.", "warn"))
+    return html.P([*verdict, html.Span(notes, className="caption")], className="verdict")
+
+
 def _pair_pickers(screen: Screen) -> list[Node]:
     rows = {entry.name: entry.title for entry in screen.comparison.entries if entry.scores}
     pair = chosen_pair(screen.comparison, screen.display)
@@ -134,8 +147,7 @@ def register(app: Dash, service: JobService) -> None:
     def show_scores(outcome: Outcome, display: State) -> list[Any]:
         screen = shown(outcome, display)
         comparison = screen.comparison
-        notes = html.Span(" ".join(comparison.notes), className="caption")
-        verdict = html.P([comparison.verdict, notes], className="verdict")
+        verdict = _verdict(comparison, screen.request["settings"])
         return [
             *staged(screen.scene, screen.reference, _pair_pickers(screen)),
             verdict,

@@ -54,9 +54,16 @@ def _headline(screen: Screen) -> list[Node]:
             what_if.verdict,
             badge("What if", "Scored as it stands; nothing was planned again.", "warn"),
         ]
-        if placement and "pmus" in screen.request["settings"] and what_if.pmus != placement.pmus:
-            method = f"{METHODS[placement.method].title}, for comparison: {placement.verdict}"
-            verdict.append(html.Span(method, className="caption"))
+        if placement and set(what_if.pmus) != set(placement.pmus):
+            back = action("set", changes={"pmus": None, "pmu_lines": None})
+            link = html.Button(
+                f"Back to {METHODS[placement.method].title}", className="link", **back
+            )
+            verdict.append(
+                html.Span(
+                    ["Your own placement. ", link, f": {placement.verdict}"], className="caption"
+                )
+            )
         return widgets.headline(verdict, what_if.figures)
     assert placement is not None
     return widgets.headline([placement.verdict, *_badges(placement)], placement.figures)

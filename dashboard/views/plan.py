@@ -82,7 +82,7 @@ def _table() -> Node:
         getRowId="params.data.id",
         columnDefs=[
             number("cost", "Cost", "$,.0f"),
-            number("unreliability", "Unreliability", ".3~g"),
+            number("unreliability", "Unreliability", ".3g"),
             number("traffic", "Traffic", ",.0f"),
             {"field": "proven", "flex": 0.8},
             {"field": "notable", "flex": 1.4},
@@ -105,6 +105,11 @@ def _table() -> Node:
 
 def _headline(screen: Screen) -> list[Node]:
     front = screen.front
+    if front.plans and not screen.plans:
+        least = dollars(front.plans[0].cost, cents=True)
+        return widgets.headline(
+            f"No plan found is within {dollars(screen.money_limit)}. The cheapest costs {least}."
+        )
     verdict: list[Node] = [front.verdict]
     if front.complete:
         verdict.append(badge("Complete", "Proven to hold every Pareto-optimal trade-off.", "good"))
@@ -113,12 +118,7 @@ def _headline(screen: Screen) -> list[Node]:
     if front.plans and len(screen.plans) < len(front.plans):
         limit = dollars(screen.money_limit)
         within = f"Within {limit}: {len(screen.plans)} of {len(front.plans)} plans."
-        fix = (
-            ""
-            if screen.plans
-            else f" The cheapest costs {dollars(front.plans[0].cost, cents=True)}."
-        )
-        verdict.append(html.Span(within + fix, className="caption"))
+        verdict.append(html.Span(within, className="caption"))
     return widgets.headline(verdict, plan_figures(screen.chosen_plans[0]) if screen.plans else ())
 
 

@@ -30,7 +30,7 @@ def rail() -> Node:
             1,
             0,
         ),
-        _dial("failure-probability", "Failure probability", failure, "of 1", 0, 1, 0.01, 0.03),
+        _dial("failure-probability", "Failure probability", failure, "", 0, 1, 0.01, 0.03),
         _dial("noise", "Noise", specs["noise_deg"].help, "deg", 0.005, 0.25, 0.005, 0.02),
     ]
     methods = [
@@ -143,7 +143,7 @@ def register(app: Dash) -> None:
         )
         if not names:
             return html.P(
-                "Tap a bus to ask what happens if it is required, forbidden or lost.",
+                "Tap a bus to see why it is observed, and to change its role.",
                 className="caption chips",
             ), reset
         return html.Div([_chip(name, state[name]) for name in names], className="chips"), reset

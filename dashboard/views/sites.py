@@ -74,7 +74,7 @@ def _editor() -> Node:
         {"field": "name", "filter": True, "flex": 1.6},
         {"field": "kv", "headerName": "kV", "flex": 0.7},
         {"field": "area", "filter": True},
-        *(editable(field, "number", cellEditorParams={"min": 0}) for field in ("cost", "weight")),
+        *(editable(field, "number") for field in ("cost", "weight")),
         *(editable(field, "boolean") for field in FLAG_COLUMNS),
         editable("substation", "text", flex=1.5),
     ]
@@ -112,14 +112,17 @@ def register(app: Dash, service: JobService) -> None:
             grid = service.grids.get(state["grid"])
             if ctx.triggered_id != "site-files":
                 return site_rows(grid, state), ""
+            warnings: list[str] = []
             file = upload["files"][0]
-            settings = read_site_table(file["name"], b64decode(file["content"]), grid)
+            settings = read_site_table(
+                file["name"], b64decode(file["content"]), grid, warnings.append
+            )
             changes = {name: as_text(value) for name, value in settings.items()}
             rows = site_rows(grid, state | changes)
         except InputError as error:
             return no_update, str(error)
         instruct(set=changes, toast="The site table is loaded.")
-        return rows, ""
+        return rows, " ".join(warnings)
 
     @app.callback(
         Output("pasted-pmus", "error"),

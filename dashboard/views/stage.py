@@ -71,7 +71,10 @@ def stage() -> Node:
     stores = [dcc.Store(id=f"{view}-paint") for view in COMMANDS]
     stores += [dcc.Store(id="geometry"), dcc.Store(id="grid-facts"), dcc.Store(id="inspected-bus")]
     stores.append(dcc.Store(id="stylesheets", data={theme: stylesheet(theme) for theme in THEMES}))
-    head = html.Div([search, *tools], className="panel-head")
+    enlarge = button(
+        "Enlarge the grid", "square", symbol="enlarge", id="enlarge", **action("enlarge")
+    )
+    head = html.Div([search, *tools, enlarge], className="panel-head")
     return html.Section([head, frame, *legends, *stores], className="panel stage")
 
 

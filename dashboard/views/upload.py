@@ -22,7 +22,7 @@ from dashboard.views.widgets import (
     note_list,
 )
 from engine.errors import InputError, listing
-from engine.grid.bundled import cases, is_bundled
+from engine.grid.bundled import cases, is_bundled, title_of
 from engine.grid.model import Grid
 from engine.grid.summary import summarise
 from engine.study_file import is_study, read_study
@@ -136,4 +136,4 @@ def register(app: Dash, service: JobService) -> None:
         if not opened:
             raise PreventUpdate
         grid = service.grids.get(state["grid"])
-        return cases()[grid.name].title if is_bundled(grid) else grid.name, _summary(grid)
+        return title_of(grid), _summary(grid)

@@ -161,7 +161,7 @@ def job_status(channel: str) -> Node:
         html.Span(id=f"{channel}-message", className="status-text"),
         button("Cancel", "small outlined status-cancel", id=f"{channel}-cancel"),
         button("Run again", "small outlined status-retry", id=f"{channel}-retry"),
-        button("Undo", "small outlined status-undo", **action("undo")),
+        button("Go back", "small outlined status-undo", **action("recover")),
     ]
     return html.Div(parts, id=f"{channel}-status", className="status", role="status")
 

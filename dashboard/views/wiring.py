@@ -113,5 +113,6 @@ def register(app: Dash) -> None:
     run("() => { pmu.results.drawn('place') }", Input("place-tabs", "children"))
     for view in ("compare", "plan"):
         run(f"() => {{ pmu.results.drawn('{view}') }}", data(f"{view}-paint"))
+    run("() => { pmu.inspector.cardFilled() }", Input("bus-card", "children"))
     run("(cell) => { pmu.front.select(cell?.rowId) }", Input("plan-table", "cellClicked"))
     run("(rows) => { pmu.front.select(rows?.[0]?.id) }", Input("plan-table", "selectedRows"))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.baseline.draw import draw
-from engine.errors import counted
+from engine.errors import counted, listing
 from engine.exhibits import Chart, Series, Table
 from engine.results import Placement
 from engine.run import Run
@@ -33,7 +33,11 @@ def solve(study: Study, run: Run) -> Placement:
         seconds=seconds,
         verdict=f"With {counted(len(pmus), 'PMU')} placed by chance, {scores.observed:,} of "
         f"{audit.target_count:,} buses are observed. This is the level to beat.",
-        notes=[*(study.budget_notes if study.sites.money_budget is None else ()), *scores.notes],
+        notes=[
+            *(study.budget_notes if study.sites.money_budget is None else ()),
+            *scores.notes,
+            *_unkept(study),
+        ],
         figures=key_figures(scores),
         layers=layers,
         tables=[
@@ -50,6 +54,13 @@ def solve(study: Study, run: Run) -> Placement:
     run.report("Drawing other placements", partial=lambda: answer, force=True)
     chart = _spread(study, scorer, len(pmus), run.quiet(_CHART_SECONDS))
     return answer.model_copy(update={"charts": [chart]})
+
+
+def _unkept(study: Study) -> list[str]:
+    asked = study.settings.keys() & {"critical", "weights", "survive", "depth"}
+    return (
+        [f"Chance takes no account of these settings: {listing(sorted(asked))}."] if asked else []
+    )
 
 
 def _spread(study: Study, scorer: Scorer, count: int, run: Run) -> Chart:

@@ -8,7 +8,12 @@ from collections.abc import Iterator
 from engine.comparison.entries import chance_band, placed_entry
 from engine.comparison.results import OWN, Comparison, Entry
 from engine.comparison.sweeps import sweeps
-from engine.comparison.verdict import comparison_verdict, reference_note, singular_note
+from engine.comparison.verdict import (
+    comparison_verdict,
+    failure_note,
+    reference_note,
+    singular_note,
+)
 from engine.methods import METHODS
 from engine.run import Run
 from engine.scoring import Scorer, own_placement
@@ -49,6 +54,8 @@ def compare(study: Study, run: Run | None = None) -> Comparison:
             verdict=comparison_verdict(study, rows),
             notes=[
                 *notes,
+                *failure_note(study),
+                *(f"{e.title}: {b}" for e in rows if e.scores for b in e.scores.breaches),
                 *(scored[0].notes if scored else ()),
                 *reference_note(study, rows),
                 *singular_note(rows),

@@ -1,48 +1,90 @@
 """A comparison in one sentence."""
 
+import math
 from collections.abc import Sequence
 
 from engine.comparison.results import OWN, Entry
 from engine.errors import counted, listing, name_buses
 from engine.estimation.options import EstimationOptions
 from engine.results import Scores
+from engine.shared_options import WhatIfOptions
 from engine.study import Study
+from engine.whatif import name_failures
+from engine.wording import gap_percent
 from engine.yardsticks import YARDSTICKS
 
 
 def comparison_verdict(study: Study, entries: Sequence[Entry]) -> str:
-    scored = [(entry, entry.scores) for entry in entries if entry.scores]
+    """Names the placement that gives up least on its weakest yardstick, and what that is."""
+    scored = {entry.title: entry.scores for entry in entries if entry.scores}
     if not scored:
         return "No method has an answer."
     money = study.sites.money_budget
-    budget = counted(study.pmu_count, "PMU") if money is None else f"a budget of {money:,g}"
-    criterion = study.options(EstimationOptions).criterion
-    claims: dict[str, list[str]] = {}
-    for key, claim in (
-        ("information", "gains the most ({} nats)"),
-        (criterion, f"errs least ({criterion} = {{}})"),
-        ("observed", "sees the most buses ({})"),
-    ):
-        if leader := _leader(key, scored):
-            yardstick = YARDSTICKS[key]
-            value = yardstick.text(yardstick.read(leader[1]))
-            who = "your placement" if leader[0].name == OWN else f"the {leader[0].name} method"
-            claims.setdefault(who, []).append(claim.format(value))
-    if not claims:
-        return f"With {budget}, no placement is ahead of another."
-    return (
-        f"With {budget}, "
-        + "; ".join(f"{who} {listing(what)}" for who, what in claims.items())
-        + "."
+    setting = (
+        f"With {counted(study.pmu_count, 'PMU') if money is None else f'a budget of {money:,g}'}"
     )
+    failures = study.options(WhatIfOptions)
+    if lost := name_failures(failures.failed_pmus, failures.failed_lines):
+        setting += f", after losing {lost}"
+    criterion = study.options(EstimationOptions).criterion
+    # A placement of the user's own that costs more than any method's is no fair rival.
+    rivals = {
+        entry.title: entry.scores
+        for entry in entries
+        if entry.scores and (entry.name != OWN or entry.scores.cost <= _most_spent(entries))
+    } or scored
+    shares = {
+        who: _shares(study, scores, list(rivals.values()), criterion)
+        for who, scores in rivals.items()
+    }
+    if all(min(each.values(), default=1) == 1 for each in shares.values()):
+        return f"{setting}, no placement is ahead of another."
+    winner = max(shares, key=lambda who: sorted(shares[who].values()))
+    claims = [_claim(key, share) for key, share in shares[winner].items()]
+    return f"{setting}, the best all-rounder is “{winner}”: {listing(claims)}."
+
+
+def _most_spent(entries: Sequence[Entry]) -> float:
+    return max((e.scores.cost for e in entries if e.scores and e.name != OWN), default=0.0)
+
+
+def _shares(study: Study, scores: Scores, rivals: list[Scores], criterion: str) -> dict[str, float]:
+    """How near to the best it comes, from 0 to 1, by each yardstick that has a best."""
+    shares = {}
+    for key in ("information", "observed", criterion):
+        best, value = YARDSTICKS[key].best(rivals), YARDSTICKS[key].read(scores)
+        if not best:
+            continue
+        if value is None:
+            shares[key] = 0.0
+        elif key == "D":  # a ratio of volumes, taken per voltage component
+            shares[key] = math.exp((best - value) / (2 * int(study.sites.target.sum())))
+        else:
+            shares[key] = min(value / best, best / value) if value else 0.0
+    return shares
+
+
+def _claim(key: str, share: float) -> str:
+    best = {"information": "the most information", "observed": "the most buses observed"}
+    if key in best:
+        return best[key] if share > 1 - 1e-9 else f"{math.floor(100 * share)}% of {best[key]}"
+    if share > 1 - 1e-9:
+        return f"the least estimation error ({key})"
+    excess = f"{gap_percent(1 / share - 1)} over the least" if share else "an infinite"
+    return f"{excess} estimation error ({key})"
+
+
+def failure_note(study: Study) -> list[str]:
+    failures = study.options(WhatIfOptions)
+    if not (failures.failed_pmus or failures.failed_lines):
+        return []
+    return ["The scores include that loss. The plans and their gaps were made without it."]
 
 
 def singular_note(entries: Sequence[Entry]) -> list[str]:
     if not any(entry.scores and entry.scores.singular for entry in entries):
         return []
-    return [
-        "∞: those PMUs and the SCADA meters leave a voltage undetermined; try a larger SCADA share."
-    ]
+    return ["∞: with the SCADA meters assumed, those PMUs leave some voltage undetermined."]
 
 
 def reference_note(study: Study, entries: Sequence[Entry]) -> list[str]:
@@ -60,13 +102,3 @@ def reference_note(study: Study, entries: Sequence[Entry]) -> list[str]:
         f"The estimation method must spend a PMU on reference {name_buses(sorted(references))}. "
         "The others need not, so they can pass its bound."
     ]
-
-
-def _leader(key: str, scored: list[tuple[Entry, Scores]]) -> tuple[Entry, Scores] | None:
-    """A best placement under the yardstick, proven ones first; None if all are level."""
-    yardstick = YARDSTICKS[key]
-    best = yardstick.best(scores for _, scores in scored)
-    leaders = [pair for pair in scored if yardstick.reaches(pair[1], best)]
-    if not leaders or len(leaders) == len(scored) > 1:
-        return None
-    return min(leaders, key=lambda pair: pair[0].status != "optimal")

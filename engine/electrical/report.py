@@ -50,7 +50,7 @@ def describe(graph: ElectricalGraph, auditor: Auditor, outcome: Outcome) -> Plac
                 help=f"Buses whose voltage does not follow from the readings ({auditor.rule}).",
             ),
             KeyFigure(
-                label="Shortcut misses",
+                label="Paper's rule misses",
                 value=counted(len(uncovered), "bus", "buses"),
                 help="Buses left uncovered by the paper's procedure, which puts a PMU at every "
                 "electrically isolated bus and one more for all the rest.",

@@ -35,7 +35,7 @@ def relax(design: Design, run: Run) -> Relaxation:
             break
         if timed_out := run.remaining <= reserve:
             break
-        run.report(f"Solving the relaxation: within {gap:.2%} of its optimum")
+        run.report(f"Solving the relaxation; a gap of {gap:.2%} is left")
         if not _step(design, box, floor, (ceiling - reached) / floor.unit):
             break
         if floor.precision > reached:

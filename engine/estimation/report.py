@@ -107,7 +107,10 @@ def _verdict(problem: Problem, outcome: Outcome, gap: float) -> str:
         variance /= model.focus[: model.grid.bus_count].sum()
     count = len(design.buses(outcome.chosen))
     pmus = counted(count, "new PMU" if design.existing.size else "PMU")
-    rivals = "no placement " + ("for the money" if problem.in_money else f"of {count:,}")
+    rivals = "no placement for the money" if problem.in_money else f"no set of {count:,}"
+    fixed = model.grid.numbers(model.references[~problem.study.sites.existing[model.references]])
+    if fixed:
+        rivals += f" with reference bus {fixed[0]}" if len(fixed) == 1 else " with the references"
     promise = (
         "does better" if outcome.proven else f"lowers the variance by more than {gap_percent(gap)}"
     )
@@ -124,16 +127,20 @@ def _figures(outcome: Outcome, gap: float) -> list[KeyFigure]:
         return figure(value, 5 if criterion == "D" else 3)
 
     return [
-        KeyFigure(label=CRITERIA[criterion], value=shown(outcome.value), help=_MEANINGS[criterion]),
         KeyFigure(
-            label="Rounding alone",
+            label=f"Criterion {criterion}",
+            value=shown(outcome.value),
+            help=f"{CRITERIA[criterion]}. {_MEANINGS[criterion]}",
+        ),
+        KeyFigure(
+            label="Before swaps",
             value=shown(outcome.rounded_value),
             help="The paper's placement: the buses of largest relaxed weight, with no swaps.",
         ),
         KeyFigure(
-            label="Relaxed bound",
+            label="Lower bound",
             value=shown(outcome.relaxed_bound),
-            help="What could be reached if a bus could have a fraction of a PMU.",
+            help="The relaxation: what could be reached if a bus could have a fraction of a PMU.",
         ),
         KeyFigure(
             label="Gap to optimum",

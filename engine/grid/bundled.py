@@ -40,3 +40,8 @@ def bundled_grid(name: str) -> Grid:
 def is_bundled(grid: Grid) -> bool:
     """False for a user's grid that merely shares a case's name."""
     return grid.name in cases() and bundled_grid(grid.name).fingerprint == grid.fingerprint
+
+
+def title_of(grid: Grid) -> str:
+    """'IEEE 57' for case57; a user's grid keeps its own name."""
+    return cases()[grid.name].title if is_bundled(grid) else grid.name

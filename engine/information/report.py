@@ -83,7 +83,7 @@ def _verdict(answer: Answer) -> str:
         effect = f"{subject} leave{ending} the mean angle error at {after}"
     if not answer.settled:
         return f"So far, {effect}."
-    rival = f"no {budget.limit:,}" if budget.limit > 1 else "no other site"
+    rival = f"no other {budget.limit:,} sites" if budget.limit > 1 else "no other site"
     if budget.is_money:
         rival = "no set within the budget"
     if answer.proven:
@@ -91,7 +91,7 @@ def _verdict(answer: Answer) -> str:
         return f"{effect}; no other choice gives more information{sampled}."
     if answer.gap is None:
         return f"{effect}."
-    return f"{effect}; {rival} can add more than {gap_percent(answer.gap)} to the information."
+    return f"{effect}; {rival} can raise the information by more than {gap_percent(answer.gap)}."
 
 
 def _figures(answer: Answer) -> list[KeyFigure]:
@@ -104,7 +104,7 @@ def _figures(answer: Answer) -> list[KeyFigure]:
             f", averaged over {scenarios:,} failure scenarios (standard error "
             f"{answer.order.standard_errors[answer.count]:.2g})"
         )
-    gap = answer.gap
+    gap = answer.gap if answer.settled else None  # a part of the order says little of the whole
     return [
         KeyFigure(
             label="Information",
@@ -130,11 +130,20 @@ def _figures(answer: Answer) -> list[KeyFigure]:
 
 
 def error_layers(study: Study, before: np.ndarray, after: np.ndarray) -> list[Layer]:
+    """Each scale ends at its worst bus, or at a few times the noise once all are that good."""
     noise = study.basics.noise_deg
-    high = float(before.max()) or noise
-    span = (min(noise / 4, high / 10), high)
+    linked = [bool(near) for near in study.grid.neighbours]  # a lone bus has no angle to estimate
     return [
-        Layer(key=key, label=label, values=errors.tolist(), unit="°", log=True, span=span)
+        Layer(
+            key=key,
+            label=label,
+            values=[
+                error if has else None for error, has in zip(errors.tolist(), linked, strict=True)
+            ],
+            unit="°",
+            log=True,
+            span=(noise / 2, max(float(errors.max()), 4 * noise)),
+        )
         for key, label, errors in (
             ("angle_error", "Remaining angle error", after),
             ("angle_error_before", "Angle error before", before),

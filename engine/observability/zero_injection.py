@@ -28,4 +28,4 @@ def buses_with_law(study: Study) -> Flags:
 
 def rule_name(study: Study) -> str:
     rule = study.options(ObservabilityOptions).zero_injection
-    return "no zero injection" if rule == "none" else f"{rule} zero injection"
+    return "zero injection unused" if rule == "none" else f"{rule} zero injection"

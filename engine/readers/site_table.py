@@ -1,6 +1,7 @@
 """The site table: what a planner knows about each bus, as study settings."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from difflib import get_close_matches
 from typing import Any
 
@@ -36,12 +37,19 @@ _AMOUNTS = {"cost": "costs", "weight": "weights"}
 _SETTINGS = [*_AMOUNTS, *_FLAGS, "substation"]
 
 
-def read_site_table(name: str, data: bytes, grid: Grid) -> dict[str, Any]:
+def read_site_table(
+    name: str, data: bytes, grid: Grid, warn: Callable[[str], None] = lambda text: None
+) -> dict[str, Any]:
     """The settings for the columns that a CSV or XLSX table has, ready to pass to `Study`.
 
     Costs and weights of 1, and the substations that the grid already names, are left out.
     """
     table = _find_table(name, data)
+    if ignored := [each for each in table.unknown if plain(each) not in ("", "kv", "area")]:
+        warn(
+            f"Columns that were ignored: {listing(map(excerpt, ignored))}. "
+            f"Those that are read: {listing(_SETTINGS)}."
+        )
     settle_numbers(table, _AMOUNTS)
     rows = _rows_by_bus(table, grid)
     settings: dict[str, Any] = {}

@@ -74,7 +74,7 @@ class _Planner:
         complete = settled and search.complete and len(plans) == len(found)
         notes = list(self._notes)
         if len(plans) < len(found):
-            notes.append(f"These are {len(plans):,} well-spread plans of the {len(found):,} found.")
+            notes.append(f"Shown: {len(plans):,} of the {len(found):,} plans found, well spread.")
         return Front(
             complete=complete,
             plans=plans,

@@ -64,11 +64,17 @@ def test_extreme_and_wrong_values_give_a_result_or_one_message(tab):
     expect(verdict).to_contain_text("0.00 nats")
     tab.type("noise", 0)
     expect(status).to_contain_text("Noise cannot be '0'")
-    status.get_by_role("button", name="Undo").click()
+    status.get_by_role("button", name="Go back").click()
     tab.wait_for_job("place")
     expect(tab.page.locator("#noise-value")).to_have_value("0.02")
+    tab.type("budget", "abc")
+    expect(tab.page.locator("#toast")).to_contain_text("not a number")
+    expect(tab.page.locator("#budget-value")).to_have_value("99")
     tab.open(grid="case15")
+    tab.page.reload()
     expect(status).to_contain_text("There is no bundled case 'case15'")
+    status.get_by_role("button", name="Go back").click()
+    tab.wait_for_pmus(11)
 
 
 def test_see_every_bus_with_the_least_budget_and_ask_why(tab):

@@ -42,7 +42,7 @@ def test_edit_by_hand_paste_a_list_and_fail_a_pmu_and_a_line(tab):
     expect(tab.page.get_by_role("dialog")).to_contain_text("bus 99")
     tab.page.fill("#pasted-pmus", "2 6\n7; 9")
     tab.click("Score it")
-    expect(verdict).to_contain_text("Your 4 PMUs observe 14 of 14")
+    expect(verdict).to_contain_text("These 4 PMUs observe 14 of 14")
     expect(tab.page.get_by_role("dialog")).to_be_hidden()
 
     tab.tap(7)

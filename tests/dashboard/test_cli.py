@@ -82,6 +82,7 @@ def test_lists_and_site_tables_come_from_files(ask, tmp_path):
         ("cases", "IEEE 57"),
         ("info case14", "259.0 MW"),
         ("place case14 --budget 2 --failed-pmus 4", "Without the PMU at bus 4"),
+        ("place case14 --method observability --stages 2,2", "does not use: stages"),
         ("score case14 --pmus 2,6,7,9", "observe 14 of 14"),
         ("compare case9 --budget 3", "After a loss"),
         ("pareto wscc9 --points 1", "$169,648.99"),
@@ -136,3 +137,11 @@ def test_progress_shows_on_a_terminal_only():
     with terminal_progress(stream) as listener:
         listener(Progress("Placing", 0.5))
     assert "50% Placing" in stream.getvalue()
+
+
+def test_an_unread_column_of_a_site_table_is_named(capsys, tmp_path):
+    (tmp_path / "sites.csv").write_text("bus,kv,cost,Do not install\n4,138,2,yes\n")
+    assert main(["place", "case14", "--sites", str(tmp_path / "sites.csv")]) == 0
+    warning = capsys.readouterr().err
+    assert "Do not install" in warning
+    assert "kv" not in warning

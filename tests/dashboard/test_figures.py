@@ -38,7 +38,7 @@ def test_the_front_shows_each_plan_once_and_a_plan_draws_its_devices():
     figure = go.Figure(front_figure(front.plans, front.plans[:1], ""))
     ids = [plan for trace in figure.data[:3] for plan in trace.customdata]
     assert sorted(ids) == sorted(plan.id for plan in front.plans)
-    assert len(go.Figure(trade_off_figure(front.plans, [], "")).data) == 12
+    assert len(go.Figure(trade_off_figure(front.plans, [], "")).data) == 15
     paint = plan_scene(study, front, front.plans[:1], {}).paint
     assert paint.overlays["relay"] == front.plans[0].relays
     assert paint.tags == {8: "Control centre"}

@@ -8,7 +8,6 @@ from dashboard.figures.scenes import placement_scene, plan_scene
 from engine import InputError, Run, Study, load_grid, pareto, score, solve
 from engine.grid.build import BranchRecord, BusRecord, build_grid
 from engine.methods import METHODS
-from engine.scoring import as_own_placement
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "grids"
 RING = [(1, 2, 0.1), (2, 3, 0.2), (3, 4, 0.1), (4, 1, 0.3), (4, 5, 0.1)]
@@ -68,7 +67,7 @@ def test_placing_and_scoring(name, method):
     placement = solve(study, Run(5, charts=grid.bus_count < 20))
     assert 0 < len(placement.pmus) <= budget
     assert not grid.buses.is_star[grid.positions(placement.pmus)].any()
-    scores = score(study.replace(**as_own_placement(placement.pmus, placement.lines)))
+    scores = score(study, placement.pmus, placement.lines)
     assert scores.observed >= len(placement.pmus)
     assert (
         placement_scene(study, placement, {}).paint.for_browser("")["buses"]["pmu"]

@@ -74,3 +74,20 @@ def test_curves_pass_through_the_scorecard_and_run_the_right_way(setting, axis):
         assert len(curve) > 5
         assert curve[sweep.x.index(here)] == result.scored["information"].information_nats
         assert curve == sorted(curve, reverse=sign < 0)
+
+
+def test_the_verdict_names_a_failure_that_the_scores_include():
+    assert "after losing the PMU at bus 4" in compare(STUDY.replace(failed_pmus=[4])).verdict
+
+
+def test_the_all_rounder_has_the_best_weakest_share():
+    result = compare(STUDY.replace(pmus=list(range(1, 15))))
+    rows = [entry for entry in result.entries if entry.name != "own"]
+    columns = [
+        [entry.scores.information_nats for entry in rows],
+        [entry.scores.observed for entry in rows],
+        [1 / entry.scores.criteria["A"] for entry in rows],
+    ]
+    weakest = [min(column[at] / max(column) for column in columns) for at in range(len(rows))]
+    assert f"“{rows[weakest.index(max(weakest))].title}”" in result.verdict
+    assert "no placement is ahead" in compare(STUDY.replace(budget=14)).verdict

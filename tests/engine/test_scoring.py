@@ -30,8 +30,14 @@ def test_a_channel_limited_placement_scores_as_its_solver_said():
     for limit in (0, 1):
         study = CASE14.replace(budget=3, channel_limit=limit)
         placement = solve(study)
-        scores = score(study.replace(**as_own_placement(placement.pmus, placement.lines)))
+        scores = score(study, placement.pmus, placement.lines)
         assert scores.information_nats == pytest.approx(placement.objective)
+        assert (
+            assess(study.replace(**as_own_placement(placement.pmus, placement.lines))).scores
+            == scores
+        )
+        assert not scores.breaches
+        assert "channel limit" in score(study, placement.pmus).breaches[0]
         assert scores.observed <= 3 * (1 + limit)
 
 
@@ -60,3 +66,10 @@ def test_random_draws_keep_the_sites_and_nest(seed):
     assert sorted(draw(study.replace(budget=14))[0]) == [1, 2, 3, *range(6, 15)]
     priced = study.replace(money_budget=4, costs={3: 2.5})
     assert len(draw(priced)[0]) == 2
+
+
+def test_a_what_if_says_when_a_failure_or_a_site_does_not_apply():
+    result = assess(CASE14.replace(pmus=[2, 6], failed_pmus=[4], forbid=[6]))
+    assert result.verdict.startswith("This placement has no PMU to fail at bus 4.")
+    assert result.verdict.endswith("allow no PMU at bus 6.")
+    assert result.intact is None

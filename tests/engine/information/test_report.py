@@ -31,9 +31,10 @@ def test_chart_table_and_verdict_tell_the_same_story():
     assert len(found.verdict) <= 150
 
 
-def test_error_colours_keep_their_scale_over_budgets():
+def test_error_colours_reach_the_worst_bus_but_do_not_magnify_the_noise():
     few, many = (solve(Study(CASE14, budget=budget)).layers[0] for budget in (1, 9))
-    assert (few.key, few.log, few.span) == ("angle_error", True, many.span)
+    assert (few.key, few.log, few.span) == ("angle_error", True, (0.01, max(few.values)))
+    assert max(many.values) < many.span[1] == 0.08
     assert all(after <= before for before, after in zip(few.values, many.values, strict=True))
 
 
