@@ -5,7 +5,7 @@
   const CONFIG = { displayModeBar: false, showTips: false };
   const latest = new Map();
   const library = new Promise((resolve) => {
-    if (window.Plotly) resolve();
+    if (window.startPlotly) resolve();
     document.getElementById("plotly-script").addEventListener("load", resolve);
   });
 
@@ -46,6 +46,7 @@
     async draw(id, figure, { adjust = (layout) => layout, onClick = null } = {}) {
       latest.set(id, figure);
       await library;
+      if (!window.Plotly) window.startPlotly();
       if (latest.get(id) !== figure) return;
       const { data, layout } = structuredClone(figure);
       // Text grows with the page, for a projector.

@@ -38,8 +38,9 @@ def measure() -> Iterator[Measurement]:
     ]
     yield within("`pmu-planner --help`", median(helps), 0.5)
     with chromium() as browser:
-        starts, screens = zip(*(_cold_start(browser) for _ in range(5)), strict=True)
+        starts, grids, screens = zip(*(_cold_start(browser) for _ in range(5)), strict=True)
         yield _summary("Server start to its first answer", starts, 3)
+        yield _summary("Page opened to solved grid and verdict, with empty caches", grids, 3)
         yield _summary("Page opened to solved grid and charts, with empty caches", screens, 3)
         with deployment("local") as server:
             tab = Dashboard(browser, server.url)
@@ -48,15 +49,17 @@ def measure() -> Iterator[Measurement]:
             yield from _what_if(tab)
 
 
-def _cold_start(browser: Browser) -> tuple[float, float]:
+def _cold_start(browser: Browser) -> tuple[float, float, float]:
     with deployment("local") as server:
         tab = Dashboard(browser, server.url)
         started = time.perf_counter()
         tab.open()
-        tab.until("cy.nodes('.pmu').length && !!document.querySelector('#gain-chart .trace')")
+        tab.until("cy.nodes('.pmu').length && !!document.querySelector('.verdict')")
+        solved = time.perf_counter() - started
+        tab.until("!!document.querySelector('#gain-chart .trace')")
         seconds = time.perf_counter() - started
         tab.context.close()
-        return server.start_seconds, seconds
+        return server.start_seconds, solved, seconds
 
 
 def _lap(tab: Dashboard, act: Callable[[], object], condition: str) -> float:

@@ -41,6 +41,7 @@ class Move:
     seconds: float = 0.0  # from the request to the last of the replies that redraw the view
     needed_job: bool = False
     answer: tuple[list[int], float | None] | None = None  # PMUs and objective; None if lost
+    fault: str = ""  # why it was lost
 
 
 class _Memo(dict[str, bytes]):
@@ -60,6 +61,7 @@ def measure(seconds: float = SECONDS) -> Iterator[Measurement]:
         lost = sum(move.answer is None for move in moves)
         wrong = sum(not is_right(move, memo) for move in moves if move.answer)
         found = f"{len(moves)} moves; {lost} lost; {wrong} stale or another's"
+        found += "".join(f"; {fault}" for fault in {move.fault for move in moves} - {""})
         yield Measurement(f"{what}: results", found, "none lost or wrong", lost + wrong == 0)
         for label, chosen in (
             ("all moves", moves),
@@ -114,15 +116,15 @@ def _move(site: Deployment, visitor: Visitor, settings: dict[str, Any]) -> Move:
         needed_job = not finished(visitor.ask(request))
         news = visitor.wait()
         if news["state"] != "done" or news["job"] != visitor.job:
-            return Move(settings)
+            return Move(settings, fault=f"{news['state']}: {news['message']}")
         replies = visitor.draw(request)
-    except (requests.RequestException, TimeoutError):
-        return Move(settings)
+    except (requests.RequestException, TimeoutError) as error:
+        return Move(settings, fault=type(error).__name__)
     seconds = time.perf_counter() - started
     placement: Placement = site.placement(news)
     drawn = replies and all(reply.get("response") for reply in replies)
     answer = (placement.pmus, placement.objective) if drawn else None
-    return Move(settings, seconds, needed_job, answer)
+    return Move(settings, seconds, needed_job, answer, "" if drawn else "not drawn")
 
 
 def _alone() -> Iterator[Measurement]:

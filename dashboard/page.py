@@ -10,8 +10,9 @@ from dash import Dash
 from flask import Response
 
 _PLOTLY = f"_scripts/plotly-{version('plotly')}.js"
-#: Lets Chromium compile the whole library on another thread while the page starts.
-_COMPILE_HINT = b"//# allFunctionsCalledOnLoad\n"
+#: The hint lets Chromium compile the library on another thread while the page starts. The wrapper
+#: holds back its second of start-up work until the grid is drawn; see assets/charts.js.
+_PLOTLY_WRAPPER = b"//# allFunctionsCalledOnLoad\nwindow.startPlotly = function () {\n%s\n};"
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -45,4 +46,4 @@ def _assets() -> str:
 def _plotly_script() -> Response:
     source = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
     headers = {"Cache-Control": "max-age=31536000, immutable"}
-    return Response(_COMPILE_HINT + source, mimetype="text/javascript", headers=headers)
+    return Response(_PLOTLY_WRAPPER % source, mimetype="text/javascript", headers=headers)

@@ -10,6 +10,8 @@ bind = f"[{_host}]:{_port}" if ":" in _host else f"{_host}:{_port}"
 workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
 worker_class = "gthread"
 threads = 32  # a page that waits for a job holds a thread, asleep, most of the time
+# The default, 2 s, closes an idle connection just as a visitor's next move is sent down it.
+keepalive = 75
 graceful_timeout = 5
 control_socket_disable = True
 
