@@ -14,7 +14,8 @@ from engine.comparison.results import Comparison
 from engine.errors import InputError
 from engine.results import Placement
 from engine.study import Study
-from engine.wams.results import Front, Plan, highlights
+from engine.wams.details import describe_plan
+from engine.wams.results import BillItem, Front, Plan, highlights
 from engine.whatif import WhatIf
 
 Outcome = Mapping[str, Any] | None
@@ -108,6 +109,12 @@ class Screen:
             return plan_scene(self.study, front, self.chosen_plans, self.display)
         result = self.what_if or self.placement or self._read("place", Placement)
         return placement_scene(self.study, result, self.display)
+
+    @cached_property
+    def bills(self) -> list[list[BillItem]]:
+        """One for each chosen plan. Drawing the selected plan has already priced it."""
+        pinned = [describe_plan(self.study, plan).bill for plan in self.chosen_plans[1:]]
+        return [self.scene.bill, *pinned]
 
     def _read(self, channel: str, kind: type[Result]) -> Result:
         return read_result(self._service, self.shown.get(channel), kind)

@@ -4,15 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.grid.model import Grid
+from engine.readers.site_table import FLAG_COLUMNS
 from engine.shared_options import SiteOptions
-
-#: Column -> the option that lists the buses ticked in it.
-FLAG_COLUMNS = {
-    "existing": "existing",
-    "required": "require",
-    "forbidden": "forbid",
-    "critical": "critical",
-}
 
 
 def site_rows(grid: Grid, settings: Mapping[str, Any]) -> list[dict[str, Any]]:

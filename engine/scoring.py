@@ -9,7 +9,7 @@ from engine.errors import InputError, name_buses
 from engine.estimation.options import CRITERIA
 from engine.estimation.score import EstimationScorer
 from engine.exhibits import Layer
-from engine.information.report import error_layers
+from engine.information.report import error_layer
 from engine.information.score import InformationScorer
 from engine.observability.audit import Audit, Auditor, observed_layer
 from engine.results import MeasuredLines, Scores
@@ -28,7 +28,8 @@ class Scorer:
         grid = study.grid
         grid.positions(failures.failed_pmus, "The list of failed PMUs")
         self._existing = grid.buses.number[study.sites.existing].tolist()
-        self._auditor = Auditor(study.replace(grid=grid.without_lines(failures.failed_lines)))
+        left = grid.without_lines(failures.failed_lines)
+        self._auditor = Auditor(study if left is grid else study.replace(grid=left))
         self._notes: list[str] = []
 
     def working(self, pmus: Sequence[int]) -> list[int]:
@@ -48,16 +49,15 @@ class Scorer:
         self, pmus: Sequence[int], lines: MeasuredLines | None = None
     ) -> tuple[Scores, list[Layer]]:
         """The scores, with each bus's remaining angle error and whether it is observed."""
-        scores, errors = self._score(pmus, lines)
-        layers = [observed_layer(self.audit(pmus, lines))]
-        if self._information and errors is not None:
-            before = self._information.score(self._existing).error_deg
-            layers.insert(0, error_layers(self.study, before, errors)[0])
+        scores, audit, errors = self._score(pmus, lines)
+        layers = [observed_layer(audit)]
+        if errors is not None:
+            layers.insert(0, error_layer(self.study, errors))
         return scores, layers
 
     def _score(
         self, pmus: Sequence[int], lines: MeasuredLines | None = None
-    ) -> tuple[Scores, Floats | None]:
+    ) -> tuple[Scores, Audit, Floats | None]:
         study, working = self.study, self.working(pmus)
         new = study.grid.positions(sorted(set(pmus) - set(self._existing)), "The placement")
         audit = self.audit(pmus, lines)
@@ -78,7 +78,7 @@ class Scorer:
             breaches=self._breaches(new, lines or {}),
             notes=list(self._notes),
         )
-        return scores, information.error_deg if information else None
+        return scores, audit, information.error_deg if information else None
 
     def _breaches(self, new: Ints, lines: MeasuredLines) -> list[str]:
         """A placement is scored as it is given, so say where it breaks the site constraints."""

@@ -99,6 +99,10 @@ class SiteOptions(Options):
     )
 
 
+#: Setting any of these asks for a placement to be scored as it stands.
+WHAT_IF_TRIGGERS = frozenset({"pmus", "failed_pmus", "failed_lines"})
+
+
 class WhatIfOptions(Options):
     pmus: BusList = option(
         (), "Your placement", "The buses of your own PMUs, to be scored.", example="2, 6, 7, 9"

@@ -16,6 +16,7 @@ from dashboard.option_specs import all_specs
 from engine.errors import InputError, listing
 from engine.methods import unread_options
 from engine.run import Run
+from engine.shared_options import WHAT_IF_TRIGGERS
 from engine.study import Study
 
 Answer = tuple[dict[str, Any], str]  # for programs, and for people
@@ -83,7 +84,7 @@ def _study(arguments: argparse.Namespace) -> Study:
 
 def _place(study: Study, run: Run) -> Answer:
     placement = engine.solve(study, run)
-    asks_what_if = study.settings.keys() & {"failed_pmus", "failed_lines", "pmus"}
+    asks_what_if = study.settings.keys() & WHAT_IF_TRIGGERS
     if not asks_what_if and (unused := study.settings.keys() & unread_options(study.method)):
         note = f"This method does not use: {listing(sorted(unused))}."
         placement = placement.model_copy(update={"notes": [*placement.notes, note]})

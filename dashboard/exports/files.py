@@ -12,6 +12,7 @@ from dashboard.site_rows import site_rows
 from dashboard.state import COMMANDS, DISPLAY_KEYS, State, request_of
 from engine.errors import InputError
 from engine.readers.template import table_template
+from engine.shared_options import WHAT_IF_TRIGGERS
 from engine.study_file import SavedStudy, write_study
 
 _TABLES = {
@@ -55,7 +56,7 @@ def _current_screen(service: JobService, state: State, outcomes: Mapping[str, Ou
     answered = {
         name: outcome for name, outcome in outcomes.items() if outcome and outcome["result"]
     }
-    asks_what_if = view == "place" and state.keys() & {"pmus", "failed_pmus", "failed_lines"}
+    asks_what_if = view == "place" and state.keys() & WHAT_IF_TRIGGERS
     if ("whatif" if asks_what_if else view) not in answered:
         raise InputError("There is no result for these settings yet. Export when it is on screen.")
     return Screen(service, view, state, **answered)

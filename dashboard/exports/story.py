@@ -15,7 +15,7 @@ from dashboard.tabulate import (
     scorecard_table,
     side_by_side,
 )
-from engine.comparison.results import OWN, Comparison, Entry
+from engine.comparison.results import Comparison, Entry
 from engine.errors import counted
 from engine.estimation.options import EstimationOptions
 from engine.exhibits import Chart, KeyFigure, Table
@@ -23,7 +23,6 @@ from engine.grid.bundled import title_of
 from engine.methods import METHODS
 from engine.options import as_text
 from engine.results import Placement
-from engine.wams.details import describe_plan
 from engine.wording import dollars, figure, gap_percent
 from engine.yardsticks import YARDSTICKS
 
@@ -148,7 +147,7 @@ def _compare(screen: Screen) -> Story:
 
 
 def _common_ground(comparison: Comparison) -> list[str]:
-    chosen = [set(e.pmus) for e in comparison.entries if e.scores and e.name not in (OWN, "random")]
+    chosen = [set(entry.pmus) for entry in comparison.voters]
     if len(chosen) < 2:
         return []
     popular = sorted(
@@ -182,7 +181,7 @@ def _plan(screen: Screen) -> Story:
         story.advice.append(f"Only plans within {dollars(screen.money_limit)} are listed.")
     if not chosen:
         return story
-    plan, bills = chosen[0], [describe_plan(study, each).bill for each in chosen]
+    plan, bills = chosen[0], screen.bills
     story.figures = plan_figures(plan)
     name = plan_names(screen.plans).get(plan.id, "selected").lower()
     story.verdict = f"The {name} plan costs {dollars(plan.cost)}. {front.verdict}"

@@ -19,7 +19,7 @@ from engine.scoring import Scorer
 from engine.shared_options import WhatIfOptions
 from engine.study import Study
 from engine.wams.details import describe_plan
-from engine.wams.results import Front, Plan
+from engine.wams.results import BillItem, Front, Plan
 from engine.whatif import WhatIf
 from engine.wording import dollars
 
@@ -35,6 +35,7 @@ class Scene:
     pmus: list[int] = field(default_factory=list)  # the new ones that an edit by hand starts from
     lines: MeasuredLines = field(default_factory=dict)
     audit: Audit | None = None
+    bill: list[BillItem] = field(default_factory=list)  # of the plan that is drawn
 
 
 def placement_scene(study: Study, result: Placement | WhatIf, display: Display) -> Scene:
@@ -104,7 +105,13 @@ def plan_scene(study: Study, front: Front, chosen: Sequence[Plan], display: Disp
         first, second = (sorted(each.assignment) for each in chosen)
         labels = {"pmu": "Devices in both", "first": "Only selected", "second": "Only pinned"}
         marks = {"pmu": sorted({*first, *second})} | _sides(first, second)
-        return Scene(study, title, Paint(layer, dict(marks), tags=tags, labels=labels), layers)
+        return Scene(
+            study,
+            title,
+            Paint(layer, dict(marks), tags=tags, labels=labels),
+            layers,
+            bill=details.bill,
+        )
 
     marks = site_marks(study, [pmu.bus for pmu in plan.pmus])
     marks |= {"relay-site": sorted({bus for bus, _ in plan.relays}), "concentrator": plan.pdcs}
@@ -120,7 +127,11 @@ def plan_scene(study: Study, front: Front, chosen: Sequence[Plan], display: Disp
         },
     }
     return Scene(
-        study, title, Paint(layer, marks, {"measured": measured}, dict(overlays), tags), layers
+        study,
+        title,
+        Paint(layer, marks, {"measured": measured}, dict(overlays), tags),
+        layers,
+        bill=details.bill,
     )
 
 
@@ -158,7 +169,7 @@ def _with_failures(study: Study, paint: Paint) -> Paint:
 
 
 def _votes(study: Study, comparison: Comparison) -> Layer:
-    voters = [e for e in comparison.entries if e.scores and e.name not in (OWN, "random")]
+    voters = comparison.voters
     votes = Counter(bus for entry in voters for bus in entry.pmus)
     return Layer(
         key="votes",

@@ -16,7 +16,6 @@ from dashboard.tabulate import HIGHLIGHTS, bill_table, plan_figures, plan_names,
 from dashboard.views import widgets
 from dashboard.views.stage import stage_outputs, staged
 from dashboard.views.widgets import Node, action, badge, button, graph, job_status, panel, term
-from engine.wams.details import describe_plan
 from engine.wams.results import Plan, highlights
 from engine.wording import dollars
 
@@ -115,7 +114,7 @@ def _headline(screen: Screen) -> list[Node]:
         verdict.append(badge("Complete", "Proven to hold every Pareto-optimal trade-off.", "good"))
     else:
         verdict.append(badge("Not complete", "Further Pareto-optimal plans may exist.", "warn"))
-    if front.plans and len(screen.plans) < len(front.plans):
+    if len(screen.plans) < len(front.plans):
         limit = dollars(screen.money_limit)
         within = f"Within {limit}: {len(screen.plans)} of {len(front.plans)} plans."
         verdict.append(html.Span(within, className="caption"))
@@ -137,7 +136,7 @@ def _shortcuts(plans: Sequence[Plan], chosen: Sequence[Plan]) -> list[Node]:
 def _bill(screen: Screen) -> tuple[Node, Node]:
     if not (chosen := screen.chosen_plans):
         return html.H2("Bill of materials"), None
-    bills = [describe_plan(screen.study, plan).bill for plan in chosen]
+    bills = screen.bills
     if len(chosen) > 1 or screen.display.get("pinned") == chosen[0].id:
         pin = button(
             "Unpin",

@@ -8,11 +8,11 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
 
 from dashboard.jobs.service import JobService
-from dashboard.site_rows import FLAG_COLUMNS, site_rows
+from dashboard.site_rows import site_rows
 from dashboard.views.widgets import Node, action, attributes, button, dialog, instruct
 from engine.errors import InputError
 from engine.options import as_text
-from engine.readers.site_table import read_site_table
+from engine.readers.site_table import FLAG_COLUMNS, read_site_table
 from engine.scoring import own_placement
 from engine.study import Study
 

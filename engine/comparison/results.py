@@ -53,5 +53,10 @@ class Comparison(Record):
     timed_out: bool = False
 
     @property
+    def voters(self) -> list[Entry]:
+        """The methods that chose their sites: neither chance nor the user."""
+        return [e for e in self.entries if e.scores and e.name not in (OWN, "random")]
+
+    @property
     def scored(self) -> dict[str, Scores]:
         return {entry.name: entry.scores for entry in self.entries if entry.scores}

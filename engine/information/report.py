@@ -53,7 +53,8 @@ def describe(answer: Answer) -> Placement:
         figures=_figures(answer),
         layers=[
             *([_stage_layer(answer)] if staged else []),
-            *error_layers(study, answer.order.errors[0], answer.order.errors[answer.count]),
+            error_layer(study, answer.order.errors[answer.count]),
+            error_layer(study, answer.order.errors[0], "angle_error_before", "Angle error before"),
         ],
         charts=[gain_chart(answer), error_chart(answer)],
         tables=[
@@ -129,26 +130,21 @@ def _figures(answer: Answer) -> list[KeyFigure]:
     ]
 
 
-def error_layers(study: Study, before: np.ndarray, after: np.ndarray) -> list[Layer]:
-    """Each scale ends at its worst bus, or at a few times the noise once all are that good."""
+def error_layer(
+    study: Study, errors: np.ndarray, key: str = "angle_error", label: str = "Remaining angle error"
+) -> Layer:
+    """The scale ends at the worst bus, or at a few times the noise once all are that good."""
     noise = study.basics.noise_deg
-    linked = [bool(near) for near in study.grid.neighbours]  # a lone bus has no angle to estimate
-    return [
-        Layer(
-            key=key,
-            label=label,
-            values=[
-                error if has else None for error, has in zip(errors.tolist(), linked, strict=True)
-            ],
-            unit="°",
-            log=True,
-            span=(noise / 2, max(float(errors.max()), 4 * noise)),
-        )
-        for key, label, errors in (
-            ("angle_error", "Remaining angle error", after),
-            ("angle_error_before", "Angle error before", before),
-        )
-    ]
+    # A bus with no line has no angle to estimate.
+    buses = zip(errors.tolist(), study.grid.neighbours, strict=True)
+    return Layer(
+        key=key,
+        label=label,
+        values=[error if near else None for error, near in buses],
+        unit="°",
+        log=True,
+        span=(noise / 2, max(float(errors.max()), 4 * noise)),
+    )
 
 
 def _stage_layer(answer: Answer) -> Layer:

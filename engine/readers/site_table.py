@@ -27,14 +27,15 @@ _COLUMNS = {
     "critical": "critical criticalbus",
     "substation": SUBSTATION,
 }
-_FLAGS = {
+#: Column -> the option that lists the buses ticked in it.
+FLAG_COLUMNS = {
     "existing": "existing",
     "required": "require",
     "forbidden": "forbid",
     "critical": "critical",
 }
 _AMOUNTS = {"cost": "costs", "weight": "weights"}
-_SETTINGS = [*_AMOUNTS, *_FLAGS, "substation"]
+_SETTINGS = [*_AMOUNTS, *FLAG_COLUMNS, "substation"]
 
 
 def read_site_table(
@@ -53,7 +54,7 @@ def read_site_table(
     settle_numbers(table, _AMOUNTS)
     rows = _rows_by_bus(table, grid)
     settings: dict[str, Any] = {}
-    for column, setting in _FLAGS.items():
+    for column, setting in FLAG_COLUMNS.items():
         if column in table.positions:
             settings[setting] = [bus for bus, row in rows.items() if is_yes(row, column)]
     for column, setting in _AMOUNTS.items():
